@@ -1,0 +1,9 @@
+#pragma once
+
+#include "svip/calibrate.hpp"
+#include "svip/error.hpp"
+#include "svip/files.hpp"
+#include "svip/quadratic.hpp"
+#include "svip/semidefinite.hpp"
+#include "svip/solver.hpp"
+#include "svip/version.hpp"

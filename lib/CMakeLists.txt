@@ -1,0 +1,31 @@
+file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS
+  support/*.cpp linalg/*.cpp sets/*.cpp operators/*.cpp methods/*.cpp models/*.cpp io/*.cpp)
+add_library(svip STATIC ${library_sources})
+add_library(svip::svip ALIAS svip)
+svip_configure(svip)
+set_target_properties(svip PROPERTIES
+  ARCHIVE_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}" POSITION_INDEPENDENT_CODE ON)
+target_compile_features(svip PUBLIC cxx_std_20)
+target_include_directories(svip PUBLIC
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_compile_definitions(svip PRIVATE SVIP_VERSION="${PROJECT_VERSION}")
+target_precompile_headers(svip PRIVATE <armadillo> <fmt/core.h> <span> <optional>)
+# OpenBLAS comes first, so that Armadillo and SuiteSparse resolve to it too. OpenMP is public because
+# it changes Armadillo's inline code.
+target_link_libraries(svip
+  PUBLIC OpenBLASOpenMP::OpenBLAS svip::armadillo OpenMP::OpenMP_CXX
+  PRIVATE SuiteSparseParts::cholmod SuiteSparseParts::umfpack ZLIB::ZLIB ${CMAKE_DL_LIBS})
+# Its LAPACK prototypes must not meet Armadillo's.
+set_source_files_properties(linalg/blas.cpp PROPERTIES
+  SKIP_PRECOMPILE_HEADERS ON SKIP_UNITY_BUILD_INCLUSION ON)
+
+if(SVIP_BUILD_COMMAND)
+  find_package(CLI11 REQUIRED)
+  file(GLOB command_sources CONFIGURE_DEPENDS cli/*.cpp)
+  add_executable(svip_command ${command_sources})
+  svip_configure(svip_command)
+  target_link_libraries(svip_command PRIVATE svip::svip CLI11::CLI11)
+  set_target_properties(svip_command PROPERTIES
+    OUTPUT_NAME svip RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}" INSTALL_RPATH_USE_LINK_PATH ON)
+  target_precompile_headers(svip_command PRIVATE <armadillo>)
+endif()

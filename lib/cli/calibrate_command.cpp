@@ -1,0 +1,135 @@
+#include <numeric>
+
+#include "cli/calibration_inputs.hpp"
+#include "cli/job.hpp"
+#include "io/matrix_file.hpp"
+#include "io/result_json.hpp"
+#include "io/state_file.hpp"
+#include "models/calibration/comparison.hpp"
+
+namespace svip::cli {
+namespace {
+
+using detail::Json;
+using detail::calibration::Comparison;
+using detail::report::Rows;
+
+/// Tells about a calibration's result: in the terminal, as JSON and as a page.
+class Account {
+ public:
+  Account(const Calibration& problem, const CalibrationResult& result)
+      : problem_(problem), result_(result), comparison_(problem, result.matrix) {
+    if (!result.valid) return;
+    moves_ = comparison_.largest_moves(20);
+    smallest_eigenvalue_ = comparison_.smallest_eigenvalue(result.eigenvalue_floor);
+  }
+
+  [[nodiscard]] Rows facts() const {
+    const std::size_t n = problem_.matrix.n_rows;
+    Rows facts{{"input", fmt::format("{0} x {0}, {1}{2}", n, result_.unchanged ? "valid: returned unchanged" : "not valid",
+                                     problem_.covariance ? "; figures are on the correlation scale" : "")}};
+    if (!result_.valid) {
+      facts.push_back({"result", "no valid matrix, so none is written"});
+      return facts;
+    }
+    if (!result_.unchanged) {
+      facts.push_back({"distance", fmt::format("{:.8g} (no valid matrix is nearer than {:.8g})", result_.distance, result_.lower_bound)});
+    }
+    if (!moves_.empty()) {
+      const Comparison::Move& move = moves_.front();
+      facts.push_back({"largest change", fmt::format("({}, {}) from {:.6g} to {:.6g}", name(move.row), name(move.column), move.before, move.after)});
+    }
+    facts.push_back({"smallest eigenvalue", fmt::format("{:.3g}", smallest_eigenvalue_)});
+    return facts;
+  }
+
+  [[nodiscard]] Json json() const {
+    Json object = detail::to_json(result_);
+    object["size"] = problem_.matrix.n_rows;
+    object["valid"] = result_.valid;
+    object["unchanged"] = result_.unchanged;
+    object["distance"] = result_.distance;
+    object["lower_bound"] = result_.lower_bound;
+    object["eigenvalue_floor"] = result_.eigenvalue_floor;
+    if (result_.valid) object["smallest_eigenvalue"] = smallest_eigenvalue_;
+    if (!moves_.empty()) {
+      const Comparison::Move& move = moves_.front();
+      object["largest_change"] = {{"row", move.row + 1}, {"column", move.column + 1}, {"before", move.before}, {"after", move.after}};
+    }
+    if (result_.status == Status::infeasible) {
+      for (const arma::uword i : result_.conflict) object["conflict"].push_back(i + 1);
+      const arma::uvec variables(result_.conflict);
+      object["certificate"] = detail::rows_to_json(result_.multiplier(variables, variables));
+    }
+    return object;
+  }
+
+  void add_figures(detail::report::Page& page) const {
+    if (!result_.valid) return;
+    const auto curve = [](const char* title, const arma::vec& spectrum) {
+      detail::report::Curve result{title, std::vector<double>(spectrum.n_elem), {spectrum.begin(), spectrum.end()}};
+      std::iota(result.x.begin(), result.x.end(), 1.0);
+      return result;
+    };
+    page.add_figure("Spectrum", "Eigenvalues in ascending order. The axis is linear near zero and logarithmic away from it.",
+                    line_chart({curve("before", comparison_.spectrum_before()), curve("after", comparison_.spectrum_after())},
+                               "eigenvalue number", detail::report::Axis::signed_log));
+    page.add_figure("Changes", fmt::format("Result minus input. Rows run down, and columns across, from {} to {}.", name(0), name(problem_.matrix.n_rows - 1)),
+                    detail::report::heat_map(comparison_.changes()));
+    Rows rows;
+    for (const Comparison::Move& move : moves_) {
+      rows.push_back({name(move.row), name(move.column), fmt::format("{:.6g}", move.before),
+                      fmt::format("{:.6g}", move.after), fmt::format("{:+.3g}", move.after - move.before)});
+    }
+    if (!rows.empty()) page.add_table("Entries that moved most", {"row", "column", "before", "after", "change"}, rows);
+  }
+
+ private:
+  [[nodiscard]] std::string name(std::size_t index) const {
+    return problem_.labels.empty() ? std::to_string(index + 1) : problem_.labels[index];
+  }
+
+  const Calibration& problem_;
+  const CalibrationResult& result_;
+  Comparison comparison_;
+  std::vector<Comparison::Move> moves_;
+  double smallest_eigenvalue_ = 0.0;
+};
+
+}  // namespace
+
+int run_calibrate(const CalibrateFlags& flags) {
+  Job job(flags, [](const std::string& path, const std::any& point) {
+    detail::write_state(path, std::any_cast<const CalibrationPoint&>(point));
+  });
+  if (!flags.output.empty()) detail::check_matrix_output(flags.output);
+  const detail::ThreadScope threads(flags.options.threads, SIZE_MAX);
+  const CalibrationInputs inputs(flags);
+
+  CalibrationResult result;
+  try {
+    result = calibrate(inputs.problem, job.begin(), inputs.start);
+  } catch (const InputError& error) {
+    throw InputError(in_terms_of_flags(flags, error.what()));
+  }
+  result.warnings.insert(result.warnings.begin(), inputs.warnings.begin(), inputs.warnings.end());
+  job.end(result, [&] { return CalibrationPoint{result.matrix, result.multiplier}; });
+
+  // A limit's valid matrix is worth having; an interrupt or a failure leaves the output alone.
+  const bool has_output = result.valid && result.status != Status::interrupted && result.status != Status::numerical_failure;
+  if (has_output && (!flags.output.empty() || !flags.json)) {
+    detail::write_table(flags.output.empty() ? "-" : flags.output, result.matrix, inputs.layout);
+  }
+  const Account account(inputs.problem, result);
+  job.print_summary(result, account.facts());
+  if (!flags.report.empty()) {
+    detail::report::Page page = job.page(result, account.facts());
+    account.add_figures(page);
+    page.add_run(result, job.history());
+    page.write(flags.report);
+  }
+  if (flags.json) detail::write_json("-", account.json());
+  return exit_code(result.status);
+}
+
+}  // namespace svip::cli

@@ -1,0 +1,80 @@
+#include "cli/calibration_inputs.hpp"
+
+#include "io/number.hpp"
+#include "io/state_file.hpp"
+#include "io/symmetric_table.hpp"
+
+namespace svip::cli {
+namespace {
+
+using detail::InputFile;
+using detail::Table;
+
+/// The library refuses these cells too, but cannot name their line.
+void check_cells_by_line(const Table& table, const InputFile& file, bool missing_is_free) {
+  if (table.lines.empty() || table.values.is_finite()) return;
+  const std::vector<std::string>& labels = detail::variable_labels(table);
+  for (std::size_t i = 0; i < table.values.n_rows; ++i) {
+    for (std::size_t j = 0; j < table.values.n_cols; ++j) {
+      const double value = table.values.at(i, j);
+      if (std::isfinite(value) || (std::isnan(value) && missing_is_free)) continue;
+      detail::reject("{}: line {}, column {}{}: {}", file.name(), table.lines[i],
+                     j + (table.row_labels.empty() ? 1 : 2),
+                     labels.empty() ? "" : fmt::format(" ({}, {})", labels[i], labels[j]),
+                     std::isnan(value) ? "the entry is missing; to let missing entries take any value, use --missing free"
+                                       : "the entry is infinite; it must be finite");
+    }
+  }
+}
+
+std::optional<double> bound_number(const std::string& text) {
+  const std::optional<detail::CellNumber> cell = detail::parse_cell(text, 0);
+  return cell && !cell->may_be_grouped ? std::optional(cell->value) : std::nullopt;
+}
+
+}  // namespace
+
+CalibrationInputs::CalibrationInputs(const CalibrateFlags& flags) : problem(flags.problem) {
+  InputFile input(flags.input);
+  layout = detail::read_symmetric_table(input, flags.table, warnings);
+  check_cells_by_line(layout, input, problem.missing_is_free);
+  problem.labels = detail::variable_labels(layout);
+
+  const auto matched = [&](InputFile& file, detail::Shape shape) {
+    detail::TableOptions options = flags.table;
+    options.shape = shape;
+    return detail::matched_values(detail::read_symmetric_table(file, options, warnings), layout, file.name());
+  };
+  const auto read = [&](const std::string& path, detail::Shape shape = detail::Shape::square) {
+    InputFile file(path);
+    return matched(file, shape);
+  };
+  const auto bound = [&](const std::string& text) -> Calibration::Bound {
+    if (const std::optional<double> number = bound_number(text)) return *number;
+    return read(text);
+  };
+  if (!flags.lower.empty()) problem.lower = bound(flags.lower);
+  if (!flags.upper.empty()) problem.upper = bound(flags.upper);
+  if (!flags.fixed.empty()) problem.fixed = read(flags.fixed).replace(arma::datum::nan, 0.0);
+  if (!flags.weights.empty()) problem.weights = read(flags.weights, detail::Shape::square_or_vector);
+  if (!flags.warm_start.empty()) {
+    InputFile file(flags.warm_start);
+    start = detail::is_state_file(file) ? detail::read_state(file, layout.values.n_rows)
+                                        : CalibrationPoint{matched(file, detail::Shape::square)};
+  }
+  problem.matrix = std::move(layout.values);
+}
+
+std::string in_terms_of_flags(const CalibrateFlags& flags, const std::string& message) {
+  const std::string field = message.substr(0, message.find(':'));
+  const std::string rest = message.substr(field.size());
+  if (field == "matrix") return flags.input + rest;
+  if (field == "lower") return "--lower " + flags.lower + rest;
+  if (field == "upper") return "--upper " + flags.upper + rest;
+  if (field == "fixed") return "--fixed " + flags.fixed + rest;
+  if (field == "weights") return "--weights " + flags.weights + rest;
+  if (field.starts_with("start.")) return "--warm-start " + flags.warm_start + rest;
+  return field == "diagonal" ? "--" + message : message;
+}
+
+}  // namespace svip::cli

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "cli/commands.hpp"
+
+namespace svip::cli {
+
+/// Everything that the flags of `calibrate` name, read and matched by label.
+struct CalibrationInputs {
+  explicit CalibrationInputs(const CalibrateFlags& flags);
+
+  Calibration problem;
+  CalibrationPoint start;
+  /// The labels of the matrix; its values are in the problem.
+  detail::Table layout;
+  std::vector<std::string> warnings;
+};
+
+/// The library's message, with the field it starts with replaced by its file or flag.
+std::string in_terms_of_flags(const CalibrateFlags& flags, const std::string& message);
+
+}  // namespace svip::cli

@@ -1,0 +1,201 @@
+#include "io/cell_grid.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "io/number.hpp"
+#include "io/text_reader.hpp"
+#include "support/memory.hpp"
+
+namespace svip::detail {
+namespace {
+
+/// Titles and the header lie within this many rows of the top.
+constexpr std::size_t head_rows = 24;
+constexpr std::size_t max_columns = 2'000'000;
+constexpr std::size_t none = std::string_view::npos;
+
+/// Calls visit(text) for each cell. Quoted cells may hold the delimiter, and "" for a quote.
+template <class Visit>
+void for_cells(std::string_view line, char delimiter, const Visit& visit) {
+  const auto is_blank = [=](char c) { return c == ' ' || (c == '\t' && delimiter != '\t'); };
+  const auto ends_cell = [=](char c) { return c == delimiter || (c == '\t' && delimiter == ' '); };
+  std::string unquoted;
+  for (std::size_t at = 0; at <= line.size(); ++at) {
+    while (at < line.size() && is_blank(line[at])) ++at;
+    if (at == line.size() && delimiter == ' ') return;
+    const bool is_quoted = at < line.size() && line[at] == '"';
+    if (is_quoted) {
+      unquoted.clear();
+      while (++at < line.size() && (line[at] != '"' || (++at < line.size() && line[at] == '"'))) {
+        unquoted += line[at];
+      }
+    }
+    const std::size_t start = at;
+    while (at < line.size() && !ends_cell(line[at])) ++at;
+    const std::string_view rest = line.substr(start, at - start);
+    if (!visit(trimmed(is_quoted ? unquoted.append(rest) : rest))) return;
+  }
+}
+
+struct Record {
+  std::size_t line;
+  std::string text;
+};
+
+/// The delimiter under which most cells, after each row's first, read as numbers.
+char detect_delimiter(const std::vector<Record>& head, char decimal) {
+  constexpr int cells_sampled = 200;
+  char best = ',';
+  int best_score = 0;
+  for (const char delimiter : {'\t', ';', '|', ',', ' '}) {
+    if (delimiter == decimal && delimiter == best) best = ';';
+    int score = 0;
+    for (const Record& record : head) {
+      int count = 0;
+      int row_score = 0;
+      for_cells(record.text, delimiter, [&](std::string_view cell) {
+        if (count > 0 && !is_missing_cell(cell)) row_score += parse_cell(cell, decimal) ? 1 : -1;
+        return ++count < cells_sampled;
+      });
+      score += std::max(row_score, 0);
+    }
+    // Words in the title of a single column must not make it a table.
+    const bool splits_last = head.back().text.find(delimiter) != none;
+    const bool better = score > best_score || (best_score == 0 && splits_last && delimiter < ' ');
+    if (better && splits_last && (delimiter != decimal || head.back().text.find('"') != none)) {
+      best = delimiter;
+      best_score = score;
+    }
+  }
+  return best;
+}
+
+class CellReader {
+ public:
+  CellReader(InputFile& file, Dialect dialect) : reader_(file), dialect_(dialect) {}
+
+  std::deque<CellRow> read() {
+    std::vector<Record> head;
+    while (head.size() < head_rows) {
+      const std::optional<std::string_view> record = next_record();
+      if (!record) break;
+      head.push_back({reader_.line_number(), std::string(*record)});
+    }
+    if (head.empty()) return {};
+    if (dialect_.delimiter == 0) dialect_.delimiter = detect_delimiter(head, dialect_.decimal);
+    margin_ = common_margin(head);
+    for (const Record& record : head) add_row(record.text, record.line, true);
+    head.clear();
+    while (const auto record = next_record()) add_row(*record, reader_.line_number(), false);
+    return std::move(rows_);
+  }
+
+ private:
+  /// The next line that holds something, joined with those that continue a quoted cell.
+  std::optional<std::string_view> next_record() {
+    while (const std::optional<std::string_view> line = reader_.next_line()) {
+      const std::string_view text = trimmed(*line);
+      if (text.size() == 5 && lower_case(text).starts_with("sep=")) {
+        if (dialect_.delimiter == 0) dialect_.delimiter = text[4];
+        continue;
+      }
+      const bool comment = (text.starts_with('#') && !text.starts_with("#N/A")) ||
+                           text.starts_with('%') || text.starts_with("//");
+      if (comment || text.find_first_not_of(",;\t \"") == none) continue;
+      return opens_quote(*line) ? join_lines(*line) : *line;
+    }
+    return std::nullopt;
+  }
+
+  static bool opens_quote(std::string_view line) {
+    const std::size_t last = line.rfind('"');
+    return last != none && std::count(line.begin(), line.end(), '"') % 2 == 1 &&
+           (last == 0 || std::string_view(",;\t").find(line[last - 1]) != none);
+  }
+
+  std::string_view join_lines(std::string_view first) {
+    joined_ = first;
+    for (bool open = true; open;) {
+      const std::optional<std::string_view> line = reader_.next_line();
+      if (!line || joined_.size() > TextReader::max_line_bytes) reader_.fail("a quote is never closed");
+      joined_.append(" ").append(*line);
+      open = std::count(line->begin(), line->end(), '"') % 2 == 0;
+    }
+    return joined_;
+  }
+
+  /// Empty columns on the left, as when a table starts in a sheet's second column.
+  [[nodiscard]] std::size_t common_margin(const std::vector<Record>& head) const {
+    std::size_t margin = none;
+    for (const Record& record : head) {
+      std::size_t empty = 0;
+      for_cells(record.text, dialect_.delimiter,
+                [&](std::string_view cell) { return cell.empty() && ++empty > 0; });
+      margin = std::min(margin, empty);
+    }
+    return margin;
+  }
+
+  void add_row(std::string_view text, std::size_t line, bool in_head) {
+    CellRow& row = rows_.emplace_back();
+    row.line = line;
+    row.values.reserve(last_width_);
+    std::size_t skipped = 0;
+    for_cells(text, dialect_.delimiter, [&](std::string_view cell) {
+      if (skipped < margin_ && cell.empty()) return ++skipped > 0;
+      skipped = margin_;
+      if (row.values.size() == max_columns) {
+        reject("{}: line {} has more than {} cells", reader_.file().name(), line, max_columns);
+      }
+      if (in_head || row.values.empty()) row.texts.emplace_back(cell);
+      add_cell(cell, row);
+      return true;
+    });
+    if (row.text.later && !in_head) {
+      row.texts.clear();
+      for_cells(text, dialect_.delimiter, [&](std::string_view cell) {
+        row.texts.emplace_back(cell);
+        return true;
+      });
+      row.texts.erase(row.texts.begin(), row.texts.end() - static_cast<std::ptrdiff_t>(row.values.size()));
+    }
+    last_width_ = row.values.size();
+    bytes_ += static_cast<double>(sizeof(CellRow) + 16 * row.values.capacity() + 32 * row.texts.size());
+    if (row.filled == 0) rows_.pop_back();
+    if (bytes_ > 2.0 * checked_bytes_) require_memory(2.0 * (checked_bytes_ = bytes_), reader_.file().name());
+  }
+
+  void add_cell(std::string_view cell, CellRow& row) const {
+    const auto note = [&](CellRow::Seen& seen) { (row.values.empty() ? seen.first : seen.later) = true; };
+    const std::optional<CellNumber> number = parse_cell(cell, dialect_.decimal);
+    if (number && !std::isnan(number->value)) {
+      note(row.number);
+      if (number->mark == '.') note(row.point);
+      if (number->mark == ',') note(row.comma);
+      if (number->mark == ',' && !number->may_be_grouped) note(row.sure_comma);
+    } else if (!number && !is_missing_cell(cell)) {
+      note(row.text);
+    }
+    row.values.push_back(number ? number->value : std::numeric_limits<double>::quiet_NaN());
+    if (!cell.empty()) row.filled = row.values.size();
+  }
+
+  TextReader reader_;
+  Dialect dialect_;
+  std::size_t margin_ = 0;
+  std::string joined_;
+  std::deque<CellRow> rows_;
+  std::size_t last_width_ = 0;
+  double bytes_ = 0.0;
+  double checked_bytes_ = 0.0;
+};
+
+}  // namespace
+
+std::deque<CellRow> read_cells(InputFile& file, Dialect dialect) {
+  return CellReader(file, dialect).read();
+}
+
+}  // namespace svip::detail

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <cstddef>
+#include <deque>
+#include <string>
+#include <vector>
+
+#include "io/input_file.hpp"
+
+namespace svip::detail {
+
+/// How a delimited file is spelled; 0 means that it is to be detected.
+struct Dialect {
+  char delimiter = 0;  ///< a space stands for any run of blanks
+  char decimal = 0;
+};
+
+/// One row of a delimited file, before anything is known of its labels.
+struct CellRow {
+  /// Where a kind of cell was seen: in the first column, and after it.
+  struct Seen {
+    bool first = false;
+    bool later = false;
+  };
+
+  std::size_t line = 0;
+  /// NaN for text and for missing cells.
+  std::vector<double> values;
+  /// The text of every cell near the top of the file, or if the row has text after its first cell;
+  /// otherwise of the first cell alone.
+  std::vector<std::string> texts;
+  /// The count of cells up to the last that is not empty.
+  std::size_t filled = 0;
+  Seen text;  ///< that is neither a number nor a missing mark
+  Seen number;
+  Seen point;
+  Seen comma;
+  Seen sure_comma;  ///< that cannot be a thousands separator
+};
+
+/// The rows of the file, without comments, empty rows and empty columns on the left.
+std::deque<CellRow> read_cells(InputFile& file, Dialect dialect);
+
+}  // namespace svip::detail

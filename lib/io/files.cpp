@@ -1,0 +1,46 @@
+#include "svip/files.hpp"
+
+#include "io/matrix_file.hpp"
+#include "io/mps.hpp"
+#include "io/problem_file.hpp"
+#include "io/sdpa.hpp"
+#include "io/symmetric_table.hpp"
+#include "support/errors.hpp"
+
+namespace svip {
+
+LabelledMatrix read_matrix(const std::filesystem::path& path) {
+  detail::InputFile file(path);
+  LabelledMatrix matrix;
+  detail::Table table = detail::read_symmetric_table(file, {}, matrix.warnings);
+  matrix.labels = detail::variable_labels(table);
+  matrix.values = std::move(table.values);
+  return matrix;
+}
+
+void write_matrix(const std::filesystem::path& path, const arma::mat& values,
+                  const std::vector<std::string>& labels) {
+  if (!labels.empty() && (labels.size() != values.n_rows || !values.is_square())) {
+    detail::reject("labels: there are {}, but the matrix is {} x {}", labels.size(), values.n_rows,
+                   values.n_cols);
+  }
+  detail::write_table(path, values, {.values = {}, .row_labels = labels, .column_labels = labels});
+}
+
+Problem read_problem(const std::filesystem::path& path) {
+  detail::InputFile file(path);
+  return detail::read_problem_file(file, path.parent_path());
+}
+
+QuadraticProgram read_mps(const std::filesystem::path& path, std::vector<std::string>* warnings) {
+  detail::InputFile file(path);
+  std::vector<std::string> unwanted;
+  return detail::read_mps_file(file, warnings != nullptr ? *warnings : unwanted);
+}
+
+SemidefiniteProgram read_sdpa(const std::filesystem::path& path) {
+  detail::InputFile file(path);
+  return detail::read_sdpa_file(file);
+}
+
+}  // namespace svip

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <cstddef>
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <string_view>
+
+struct gzFile_s;
+
+namespace svip::detail {
+
+/// The extension that decides a file's format: in lower case, without a final ".gz".
+std::string format_extension(const std::filesystem::path& path);
+std::string lower_case(std::string_view text);
+
+/// The bytes of a file, or of standard input for "-". Gzip is recognised by content and unpacked.
+class InputFile {
+ public:
+  explicit InputFile(const std::filesystem::path& path);
+  /// Bytes that are already in memory, and outlive this object.
+  InputFile(std::string name, std::string_view bytes);
+  InputFile(const InputFile&) = delete;
+  InputFile& operator=(const InputFile&) = delete;
+  ~InputFile();
+
+  [[nodiscard]] const std::string& name() const { return name_; }
+  /// The first bytes, up to 4096, whatever has been read since.
+  [[nodiscard]] std::string_view head() const { return head_; }
+  /// The most bytes that the file can hold, to check what its header claims; infinite for a pipe.
+  [[nodiscard]] double size_limit() const { return size_limit_; }
+
+  /// Fills `buffer`, unless the file ends first; returns the count.
+  std::size_t read(char* buffer, std::size_t count);
+
+ private:
+  std::size_t read_source(char* buffer, std::size_t count);
+
+  std::string name_;
+  gzFile_s* file_ = nullptr;
+  std::string head_;
+  std::string_view pending_;
+  double size_limit_;
+  double unpacked_ = 0.0;
+};
+
+}  // namespace svip::detail

@@ -1,0 +1,85 @@
+#include "io/matrix_file.hpp"
+
+#include "io/csv.hpp"
+#include "io/npy.hpp"
+#include "linalg/symmetric_eigen.hpp"
+#include "support/errors.hpp"
+#include "support/memory.hpp"
+
+namespace svip::detail {
+namespace {
+
+enum class Format { csv, tsv, matrix_market, npy };
+
+Format input_format(const InputFile& file) {
+  const std::string extension = format_extension(file.name());
+  if (extension == ".xlsx" || extension == ".xls" || extension == ".xlsm" || extension == ".ods") {
+    reject("{}: workbooks cannot be read; save the sheet as CSV", file.name());
+  }
+  if (extension == ".npy" || file.head().starts_with("\x93NUMPY")) return Format::npy;
+  const bool has_banner = lower_case(file.head().substr(0, 32)).find("%matrixmarket") != std::string::npos;
+  return extension == ".mtx" || has_banner ? Format::matrix_market : Format::csv;
+}
+
+Format output_format(const std::filesystem::path& path) {
+  const std::string extension = format_extension(path);
+  if (extension.empty() || extension == ".csv" || extension == ".txt") return Format::csv;
+  if (extension == ".tsv") return Format::tsv;
+  if (extension == ".mtx") return Format::matrix_market;
+  if (extension == ".npy") return Format::npy;
+  reject("{}: cannot write the format {}; use .csv, .tsv, .mtx or .npy", path.string(), extension);
+}
+
+}  // namespace
+
+Table read_table(InputFile& file, const TableOptions& options) {
+  const ShapeCheck check = [&](std::size_t rows, std::size_t columns) {
+    const bool is_vector = options.shape == Shape::square_or_vector && std::min(rows, columns) == 1;
+    if (options.shape != Shape::any && !is_vector && (rows != columns || rows == 0)) {
+      reject("{}: the matrix is {} x {}; it must be square and not empty", file.name(), rows, columns);
+    }
+    if (options.shape != Shape::any && std::max(rows, columns) > max_eigen_order) {
+      reject("{}: the matrix is too large: {} x {}, where the limit is order {}", file.name(), rows,
+             columns, max_eigen_order);
+    }
+    // The leanest calibration holds eight such matrices.
+    require_memory(8.0 * sizeof(double) * static_cast<double>(rows) * static_cast<double>(columns), file.name());
+  };
+  switch (input_format(file)) {
+    case Format::npy:
+      return {read_npy(file, check)};
+    case Format::matrix_market:
+      return {read_matrix_market(file, check).to_dense()};
+    default:
+      return read_csv(file, options);
+  }
+}
+
+Matrix read_stored_matrix(const std::filesystem::path& path, const ShapeCheck& check) {
+  InputFile file(path);
+  if (input_format(file) == Format::matrix_market) return read_matrix_market(file, check);
+  if (input_format(file) == Format::npy) return Matrix(read_npy(file, check));
+  Table table = read_csv(file, {.shape = Shape::any});
+  check(table.values.n_rows, table.values.n_cols);
+  return Matrix(std::move(table.values));
+}
+
+void check_matrix_output(const std::filesystem::path& path) {
+  output_format(path);
+  OutputFile::check(path);
+}
+
+void write_table(const std::filesystem::path& path, const arma::mat& values, const Table& labels) {
+  const Format format = output_format(path);
+  OutputFile file(path);
+  if (format == Format::npy) {
+    write_npy(file, values);
+  } else if (format == Format::matrix_market) {
+    write_matrix_market(file, values);
+  } else {
+    write_csv(file, values, labels, format == Format::tsv ? '\t' : ',');
+  }
+  file.commit();
+}
+
+}  // namespace svip::detail

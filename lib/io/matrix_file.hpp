@@ -1,0 +1,23 @@
+#pragma once
+
+#include <filesystem>
+
+#include "io/matrix_market.hpp"
+#include "io/table.hpp"
+
+/// Matrices in any of our formats. Reading goes by content, and writing by extension.
+namespace svip::detail {
+
+/// A dense matrix as it stands in the file, of the shape that the options ask for.
+Table read_table(InputFile& file, const TableOptions& options);
+
+/// A matrix that stays sparse if the file is. Labels are ignored.
+Matrix read_stored_matrix(const std::filesystem::path& path, const ShapeCheck& check);
+
+/// Throws InputError unless the path can be written, in a format that we know.
+void check_matrix_output(const std::filesystem::path& path);
+
+/// Only CSV and TSV keep the labels.
+void write_table(const std::filesystem::path& path, const arma::mat& values, const Table& labels = {});
+
+}  // namespace svip::detail

@@ -1,0 +1,263 @@
+#include "io/mps.hpp"
+
+#include <map>
+#include <unordered_map>
+#include <unordered_set>
+
+#include "io/mps_fields.hpp"
+#include "io/number.hpp"
+#include "linalg/sparse_assembly.hpp"
+
+namespace svip::detail {
+namespace {
+
+class MpsReader {
+ public:
+  MpsReader(InputFile& file, std::vector<std::string>& warnings) : reader_(file), warnings_(warnings) {}
+
+  QuadraticProgram read() {
+    while (const std::optional<std::string_view> line = reader_.next_line()) {
+      split_words(*line, words_);
+      if (words_.empty() || line->starts_with('*') || words_[0] == "*") continue;
+      if (lower_case(words_[0]) == "endata" && words_.size() == 1) return finish();
+      const bool is_indented = line->starts_with(' ') || line->starts_with('\t');
+      if (is_indented || !read_heading()) read_data(*line);
+    }
+    reject("{}: the file ends without ENDATA; it is cut short, or is not MPS", reader_.file().name());
+  }
+
+ private:
+  struct Row {
+    char type = 'n';
+    std::size_t index = 0;  // among the constraints
+    double right_side = 0.0;
+    std::optional<double> range{};
+    std::optional<std::size_t> last_column{};
+  };
+  struct Column {
+    double cost = 0.0;
+    std::optional<double> lower{};
+    double upper = infinity;
+  };
+
+  /// False if the line, though it starts in the first column, is data.
+  bool read_heading() {
+    static const std::map<std::string, MpsSection> sections{
+        {"name", MpsSection::name},        {"objsense", MpsSection::sense},   {"objsence", MpsSection::sense},
+        {"objname", MpsSection::objective_name}, {"rows", MpsSection::rows}, {"columns", MpsSection::columns},
+        {"rhs", MpsSection::right_side},   {"ranges", MpsSection::ranges},    {"bounds", MpsSection::bounds},
+        {"quadobj", MpsSection::triangle}, {"qsection", MpsSection::triangle}, {"qmatrix", MpsSection::matrix}};
+    const std::string word = lower_case(words_[0]);
+    if (word == "qcmatrix" || word == "csection" || (word == "qsection" && words_.size() > 1 && words_[1] != objective_)) {
+      reader_.fail("quadratic and conic constraints are not supported; only the objective may be quadratic");
+    }
+    if (word == "sos" || word == "indicators") reader_.fail("{} needs integer variables, which are not supported", words_[0]);
+    const auto found = sections.find(word);
+    if (found == sections.end()) {
+      if (section_ == MpsSection::none || (words_.size() == 1 && section_ > MpsSection::objective_name)) {
+        reader_.fail("{} is not a section of an MPS file", excerpt(words_[0]));
+      }
+      return false;
+    }
+    if (words_.size() > 2 && (found->second != MpsSection::name || section_ > MpsSection::objective_name)) return false;
+    section_ = found->second;
+    set_name_.reset();
+    if (words_.size() > 1) read_setting(words_[1]);
+    return true;
+  }
+
+  void read_setting(std::string_view word) {
+    if (section_ == MpsSection::objective_name) objective_ = word;
+    if (section_ != MpsSection::sense) return;
+    const std::string sense = lower_case(word);
+    if (!sense.starts_with("max") && !sense.starts_with("min")) reader_.fail("OBJSENSE is {}; it must be MAX or MIN", excerpt(word));
+    program_.maximise = sense.starts_with("max");
+  }
+
+  void read_data(std::string_view line) {
+    if (section_ <= MpsSection::name) reader_.fail("expected a section of an MPS file, such as ROWS");
+    if (section_ <= MpsSection::objective_name) return read_setting(words_[0]);
+    if (section_ == MpsSection::columns && line.find("'MARKER'") != std::string_view::npos) {
+      reader_.fail("integer variables are not supported");
+    }
+    // Most lines read the same both ways. Once one has needed the fixed columns, they come first.
+    const std::optional<MpsFields> by_words = free_fields(words_, section_);
+    if (!is_fixed_ && by_words && makes_sense(*by_words)) return apply(*by_words);
+    const std::optional<MpsFields> by_columns = fixed_fields(line, section_);
+    if (by_columns && makes_sense(*by_columns)) {
+      is_fixed_ = true;
+      return apply(*by_columns);
+    }
+    if (by_words) return apply(*by_words);
+    if (by_columns && !by_columns->first_value.empty()) return apply(*by_columns);
+    reader_.fail("the line has the wrong number of fields for its section");
+  }
+
+  [[nodiscard]] bool makes_sense(const MpsFields& fields) const {
+    if (section_ == MpsSection::rows) return !fields.owner.empty() && fields.first_name.empty() && fields.first_value.empty();
+    const auto fits = [&](std::string_view name, std::string_view value) {
+      const bool known = section_ >= MpsSection::bounds ? column_at_.contains(std::string(name)) : rows_.contains(std::string(name));
+      return known && (parse_number(value) || (section_ == MpsSection::bounds && !bound_takes_value(fields.type)));
+    };
+    return fits(fields.first_name, fields.first_value) &&
+           ((fields.second_name.empty() && fields.second_value.empty()) || fits(fields.second_name, fields.second_value));
+  }
+
+  void apply(const MpsFields& fields) {
+    if (section_ == MpsSection::rows) return add_row(fields);
+    if (section_ >= MpsSection::right_side && section_ <= MpsSection::bounds && !is_first_set(fields.owner)) return;
+    if (section_ == MpsSection::bounds) return add_bound(fields);
+    add_pair(fields.owner, fields.first_name, fields.first_value);
+    if (!fields.second_name.empty()) add_pair(fields.owner, fields.second_name, fields.second_value);
+  }
+
+  bool is_first_set(std::string_view name) {
+    if (name.empty()) return true;
+    if (!set_name_) set_name_ = name;
+    if (*set_name_ != name && ignored_sets_.emplace(name).second && ignored_sets_.size() <= 10) {
+      warnings_.push_back(fmt::format("line {}: the set {} is ignored; only the first, {}, is used",
+                                      reader_.line_number(), excerpt(name), excerpt(*set_name_)));
+    }
+    return *set_name_ == name;
+  }
+
+  void add_row(const MpsFields& fields) {
+    const std::string type = lower_case(fields.type);
+    if (type != "n" && type != "l" && type != "g" && type != "e") {
+      reader_.fail("the row type is {}; it must be N, L, G or E", excerpt(fields.type));
+    }
+    if (!rows_.emplace(fields.owner, Row{type[0], program_.row_names.size()}).second) {
+      reader_.fail("the row {} is declared twice", excerpt(fields.owner));
+    }
+    if (type != "n") program_.row_names.emplace_back(fields.owner);
+    if (type == "n" && objective_.empty()) objective_ = fields.owner;
+  }
+
+  Row& row(std::string_view name) {
+    const auto found = rows_.find(std::string(name));
+    if (found == rows_.end()) reader_.fail("the row {} is not declared in ROWS", excerpt(name));
+    return found->second;
+  }
+
+  [[nodiscard]] std::size_t column(std::string_view name) const {
+    const auto found = column_at_.find(std::string(name));
+    if (found == column_at_.end()) reader_.fail("the column {} is not declared in COLUMNS", excerpt(name));
+    return found->second;
+  }
+
+  [[nodiscard]] double bound_value(std::string_view text) const {
+    const std::optional<double> value = parse_number(text);
+    if (!value || std::isnan(*value)) reader_.fail("{} is not a number", excerpt(text));
+    return *value;
+  }
+
+  void add_pair(std::string_view owner, std::string_view name, std::string_view value) {
+    if (section_ >= MpsSection::triangle) return add_curvature(column(owner), column(name), require_finite(reader_, value));
+    Row& target = row(name);
+    if (section_ == MpsSection::right_side) target.right_side = bound_value(value);
+    if (section_ == MpsSection::ranges) target.range = bound_value(value);
+    if (section_ != MpsSection::columns) return;
+
+    const auto [found, is_new] = column_at_.emplace(owner, columns_.size());
+    if (is_new) {
+      columns_.emplace_back();
+      program_.column_names.emplace_back(owner);
+    }
+    const std::size_t j = found->second;
+    if (std::exchange(target.last_column, j) == j) {
+      reader_.fail("the column {} has two entries in the row {}", excerpt(owner), excerpt(name));
+    }
+    const double entry = require_finite(reader_, value);
+    if (name == objective_) columns_[j].cost = entry;
+    if (target.type != 'n') A_.add(target.index, j, entry);
+  }
+
+  void add_curvature(std::size_t i, std::size_t j, double value) {
+    const bool mirrors = section_ == MpsSection::triangle;
+    if (mirrors && i > j) std::swap(i, j);
+    if (!curvature_seen_.insert(i << 32U | j).second) {
+      reader_.fail("this pair of columns was listed before{}", mirrors ? "; QUADOBJ lists one triangle, and QMATRIX both" : "");
+    }
+    P_.add(i, j, value);
+    if (mirrors && i != j) P_.add(j, i, value);
+  }
+
+  void add_bound(const MpsFields& fields) {
+    const std::string type = lower_case(fields.type);
+    if (type == "bv" || type == "li" || type == "ui" || type == "sc" || type == "si") {
+      reader_.fail("the bound type {} makes an integer or semi-continuous variable, which is not supported", fields.type);
+    }
+    Column& target = columns_[column(fields.first_name)];
+    if (type == "fr" || type == "mi") target.lower = -infinity;
+    if (type == "fr" || type == "pl") target.upper = infinity;
+    if (!bound_takes_value(type)) return;
+    if (type != "lo" && type != "up" && type != "fx") {
+      reader_.fail("the bound type is {}; it must be LO, UP, FX, FR, MI or PL", excerpt(fields.type));
+    }
+    if (type != "up") target.lower = bound_value(fields.first_value);
+    if (type != "lo") target.upper = bound_value(fields.first_value);
+  }
+
+  void finish_rows() {
+    program_.l.set_size(program_.row_names.size());
+    program_.u.set_size(program_.row_names.size());
+    for (const auto& [name, entry] : rows_) {
+      if (name == objective_) program_.constant = -entry.right_side;
+      if (entry.type == 'n') continue;
+      const double range = entry.range.value_or(entry.type == 'e' ? 0.0 : infinity);
+      const bool reaches_down = entry.type == 'l' || (entry.type == 'e' && range < 0.0);
+      const double far = std::isinf(range) ? infinity : std::abs(range) + (reaches_down ? -entry.right_side : entry.right_side);
+      program_.l[entry.index] = reaches_down ? -far : entry.right_side;
+      program_.u[entry.index] = reaches_down ? entry.right_side : far;
+    }
+  }
+
+  QuadraticProgram finish() {
+    const std::size_t n = columns_.size();
+    if (n == 0) reader_.fail("the file declares no columns");
+    if (!objective_.empty() && row(objective_).type != 'n') reader_.fail("OBJNAME must name a row of type N");
+    finish_rows();
+    program_.q = program_.lower = program_.upper = arma::vec(n);
+    std::size_t freed = 0;
+    for (std::size_t j = 0; j < n; ++j) {
+      const Column& entry = columns_[j];
+      program_.q[j] = entry.cost;
+      program_.lower[j] = entry.lower.value_or(entry.upper < 0.0 ? -infinity : 0.0);
+      program_.upper[j] = entry.upper;
+      if (!entry.lower && entry.upper < 0.0 && freed++ == 0) {
+        warnings_.push_back(fmt::format("a column with a negative upper bound and no lower bound, such as {}, is unbounded below",
+                                        excerpt(program_.column_names[j])));
+      }
+    }
+    program_.A = A_.build(program_.row_names.size(), n);
+    program_.P = P_.build(n, n);
+    if (arma::accu(arma::abs(program_.P - program_.P.t())) > 1e-12 * arma::accu(arma::abs(program_.P))) {
+      reject("{}: QMATRIX is not symmetric; it lists both triangles, and QUADOBJ one", reader_.file().name());
+    }
+    return std::move(program_);
+  }
+
+  TextReader reader_;
+  std::vector<std::string>& warnings_;
+  std::vector<std::string_view> words_;
+  MpsSection section_ = MpsSection::none;
+  bool is_fixed_ = false;
+  std::optional<std::string> set_name_;
+  std::unordered_set<std::string> ignored_sets_;
+  std::string objective_;
+  std::unordered_map<std::string, Row> rows_;
+  std::unordered_map<std::string, std::size_t> column_at_;
+  std::vector<Column> columns_;
+  std::unordered_set<std::size_t> curvature_seen_;
+  SparseAssembly A_;
+  SparseAssembly P_;
+  QuadraticProgram program_;
+};
+
+}  // namespace
+
+QuadraticProgram read_mps_file(InputFile& file, std::vector<std::string>& warnings) {
+  return MpsReader(file, warnings).read();
+}
+
+}  // namespace svip::detail

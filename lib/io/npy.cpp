@@ -1,0 +1,131 @@
+#include "io/npy.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cstring>
+
+#include "io/number.hpp"
+#include "support/memory.hpp"
+
+namespace svip::detail {
+namespace {
+
+static_assert(std::endian::native == std::endian::little, "files are written in native byte order");
+
+constexpr std::string_view npy_magic = "\x93NUMPY";
+
+std::string read_exactly(InputFile& file, std::size_t count) {
+  std::string bytes(count, '\0');
+  if (file.read(bytes.data(), count) != count) reject("{}: the file is cut short", file.name());
+  return bytes;
+}
+
+std::string read_npy_header(InputFile& file) {
+  if (!file.head().starts_with(npy_magic)) reject("{}: it is not a NumPy .npy file", file.name());
+  const int version = static_cast<unsigned char>(read_exactly(file, 8)[6]);
+  if (version < 1 || version > 3) reject("{}: .npy version {} is not supported", file.name(), version);
+  std::uint32_t length = 0;
+  const std::string length_bytes = read_exactly(file, version == 1 ? 2 : 4);
+  std::memcpy(&length, length_bytes.data(), length_bytes.size());
+  if (length > 65535) reject("{}: its header claims {} bytes; the limit is 65535", file.name(), length);
+  return read_exactly(file, length);
+}
+
+/// What follows a key of the header's Python dictionary, up to any of `ends`.
+std::string_view header_value(const InputFile& file, std::string_view header, std::string_view key,
+                              std::string_view ends) {
+  const std::size_t colon = header.find(':', header.find(key));
+  if (colon == std::string_view::npos) reject("{}: its header has no '{}'", file.name(), key);
+  return trimmed(header.substr(colon + 1, header.find_first_of(ends, colon) - colon - 1));
+}
+
+template <class Stored>
+double decode(const char* bytes) {
+  Stored value;
+  std::memcpy(&value, bytes, sizeof value);
+  return static_cast<double>(value);
+}
+
+struct ElementType {
+  std::string_view code;
+  double (*read)(const char*);
+};
+
+constexpr std::array<ElementType, 11> element_types{{{"f8", decode<double>},
+                                                     {"f4", decode<float>},
+                                                     {"i8", decode<std::int64_t>},
+                                                     {"i4", decode<std::int32_t>},
+                                                     {"i2", decode<std::int16_t>},
+                                                     {"i1", decode<std::int8_t>},
+                                                     {"u8", decode<std::uint64_t>},
+                                                     {"u4", decode<std::uint32_t>},
+                                                     {"u2", decode<std::uint16_t>},
+                                                     {"u1", decode<std::uint8_t>},
+                                                     {"b1", decode<std::uint8_t>}}};
+
+std::array<std::size_t, 2> read_shape(const InputFile& file, std::string_view header) {
+  std::vector<std::string_view> sides;
+  split_words(header_value(file, header, "shape", ")"), sides, "(,L");
+  if (sides.empty() || sides.size() > 2) {
+    reject("{}: the array has {} dimensions; a matrix has 2", file.name(), sides.size());
+  }
+  std::array<std::size_t, 2> shape{1, 1};
+  for (std::size_t k = 0; k < sides.size(); ++k) {
+    const double side = parse_number(sides[k]).value_or(-1.0);
+    if (!(side >= 1.0 && side <= SparseRows::max_dimension)) {
+      reject("{}: the array has a side of {}; it must be from 1 to {}", file.name(), excerpt(sides[k]),
+             SparseRows::max_dimension);
+    }
+    shape[k] = static_cast<std::size_t>(side);
+  }
+  return shape;
+}
+
+}  // namespace
+
+arma::mat read_npy(InputFile& file, const ShapeCheck& check) {
+  const std::string header = read_npy_header(file);
+  const std::string_view type = header_value(file, header, "descr", ",}");  // such as '<f8'
+  const auto* element = std::ranges::find(element_types, type.size() == 5 ? type.substr(2, 2) : "", &ElementType::code);
+  if (element == element_types.end()) {
+    reject("{}: the element type {} is not supported; save it as float64", file.name(), excerpt(type));
+  }
+  const auto width = static_cast<std::size_t>(type[3] - '0');
+  const bool by_columns = header_value(file, header, "fortran_order", ",}") == "True";
+  const auto [rows, columns] = read_shape(file, header);
+  check(rows, columns);
+  const double count = static_cast<double>(rows) * static_cast<double>(columns);
+  if (count * static_cast<double>(width) > file.size_limit()) {
+    reject("{}: its header claims {} x {} entries, but the file is cut short", file.name(), rows, columns);
+  }
+  require_memory(2.0 * sizeof(double) * count, file.name());
+
+  constexpr std::size_t chunk = 65536;
+  arma::mat values(by_columns ? rows : columns, by_columns ? columns : rows, arma::fill::none);
+  for (std::size_t done = 0; done < values.n_elem; done += chunk) {
+    std::string bytes = read_exactly(file, width * std::min<std::size_t>(chunk, values.n_elem - done));
+    for (std::size_t k = 0; k * width < bytes.size(); ++k) {
+      char* entry = &bytes[k * width];
+      if (type[1] == '>') std::reverse(entry, entry + width);
+      values[done + k] = element->read(entry);
+    }
+  }
+  if (!by_columns) arma::inplace_trans(values);
+  return values;
+}
+
+void write_npy(OutputFile& file, const arma::mat& values) {
+  // The header is padded so that the data starts at byte 128.
+  const std::string dictionary = fmt::format(
+      "{{'descr': '<f8', 'fortran_order': False, 'shape': ({}, {}), }}", values.n_rows, values.n_cols);
+  file.write(npy_magic);
+  file.write({"\x01\x00\x76\x00", 4});
+  file.print("{:<117}\n", dictionary);
+  arma::rowvec row;
+  for (std::size_t i = 0; i < values.n_rows; ++i) {
+    row = values.row(i);
+    file.write({reinterpret_cast<const char*>(row.memptr()), sizeof(double) * row.n_elem});
+  }
+}
+
+}  // namespace svip::detail

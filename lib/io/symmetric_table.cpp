@@ -1,0 +1,135 @@
+#include "io/symmetric_table.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <unordered_map>
+
+#include "io/matrix_file.hpp"
+#include "io/text_reader.hpp"
+#include "linalg/packed.hpp"
+
+namespace svip::detail {
+namespace {
+
+using Labels = std::vector<std::string>;
+using Positions = std::unordered_map<std::string, arma::uword>;
+
+/// R turns the other characters of a column name into points, and puts X before a digit.
+std::string label_key(const std::string& label) {
+  std::string key = label.size() > 1 && label[0] == 'X' && std::isdigit(static_cast<unsigned char>(label[1])) != 0
+                        ? label.substr(1)
+                        : label;
+  std::replace_if(key.begin(), key.end(), [](unsigned char c) { return c < 128 && std::isalnum(c) == 0; }, '.');
+  return key;
+}
+
+/// Where each wanted label is among `labels`; labels.size() for one that is absent or repeated.
+arma::uvec positions_of(const Labels& wanted, const Labels& labels) {
+  Positions exact;
+  Positions similar;
+  for (std::size_t k = 0; k < labels.size(); ++k) {
+    if (!exact.emplace(labels[k], k).second) exact[labels[k]] = labels.size();
+    if (!similar.emplace(label_key(labels[k]), k).second) similar[label_key(labels[k])] = labels.size();
+  }
+  arma::uvec positions(wanted.size());
+  std::vector<bool> taken(labels.size() + 1);
+  for (std::size_t k = 0; k < wanted.size(); ++k) {
+    const auto same = exact.find(wanted[k]);
+    const auto alike = similar.find(label_key(wanted[k]));
+    const arma::uword at = same != exact.end() ? same->second : alike != similar.end() ? alike->second : labels.size();
+    positions[k] = taken[at] ? labels.size() : at;
+    taken[at] = true;
+  }
+  return positions;
+}
+
+/// Labels like 0, 1, 2 or V1, V2, V3 are positions that a program filled in.
+bool is_counter(const Labels& labels) {
+  const auto counts_from = [&](std::string_view prefix, std::size_t first) {
+    for (std::size_t k = 0; k < labels.size(); ++k) {
+      if (labels[k] != fmt::format("{}{}", prefix, first + k)) return false;
+    }
+    return true;
+  };
+  return counts_from("", 0) || counts_from("", 1) || counts_from("V", 1) || counts_from("Var", 1);
+}
+
+void align_columns(Table& table, const std::string& name) {
+  const std::size_t n = table.row_labels.size();
+  if (n == 0 || table.column_labels.empty() || table.row_labels == table.column_labels) return;
+  const arma::uvec positions = positions_of(table.row_labels, table.column_labels);
+  if (positions.max() < n) {
+    table.values = table.values.cols(positions).eval();
+    const Labels given = table.column_labels;
+    for (std::size_t k = 0; k < n; ++k) table.column_labels[k] = given[positions[k]];
+    return;
+  }
+  // Two spellings of the same list are fine, as long as no label has changed places.
+  const bool counted = is_counter(table.row_labels) && is_counter(table.column_labels);
+  for (std::size_t k = 0; k < n && !counted; ++k) {
+    if (positions[k] == n || positions[k] == k) continue;
+    reject("{}: the row and column labels differ: {} is row {} but column {}, and {} has no column",
+           name, excerpt(table.row_labels[k]), k + 1, positions[k] + 1,
+           excerpt(table.row_labels[positions.index_max()]));
+  }
+}
+
+void mirror_triangle(arma::mat& values, const std::string& name, std::vector<std::string>& warnings) {
+  const std::size_t n = values.n_rows;
+  const std::size_t half = n * (n - 1) / 2;
+  const auto count = [&](bool upper, const auto& counts) {
+    std::size_t total = 0;
+    for (std::size_t j = 0; j < n; ++j) {
+      const double* column = values.colptr(j);
+      total += upper ? std::count_if(column, column + j, counts) : std::count_if(column + j + 1, column + n, counts);
+    }
+    return total;
+  };
+  const auto is_missing = [](double value) { return std::isnan(value); };
+  const auto is_zero = [](double value) { return value == 0.0; };
+  for (const bool upper : {true, false}) {
+    const bool zeros = n > 2 && count(upper, is_zero) == half && 2 * count(!upper, is_zero) < half &&
+                       count(!upper, is_missing) < half;
+    if (!zeros && count(upper, is_missing) < half) continue;
+    if (zeros) {
+      warnings.push_back(fmt::format("{}: the {} triangle is all zeros, so the other one was mirrored",
+                                     name, upper ? "upper" : "lower"));
+    }
+    if (!upper) arma::inplace_trans(values);
+    return mirror_lower(n, values.memptr());
+  }
+}
+
+}  // namespace
+
+Table read_symmetric_table(InputFile& file, const TableOptions& options,
+                           std::vector<std::string>& warnings) {
+  Table table = read_table(file, options);
+  if (table.values.is_square()) {
+    align_columns(table, file.name());
+    mirror_triangle(table.values, file.name(), warnings);
+  }
+  return table;
+}
+
+const std::vector<std::string>& variable_labels(const Table& table) {
+  if (!table.values.is_square()) return table.values.n_cols == 1 ? table.row_labels : table.column_labels;
+  const bool by_rows = table.column_labels.empty() || !is_counter(table.row_labels);
+  return by_rows ? table.row_labels : table.column_labels;
+}
+
+arma::mat matched_values(Table table, const Table& reference, const std::string& name) {
+  const Labels& own = variable_labels(table);
+  const Labels& wanted = variable_labels(reference);
+  if (own.empty() || wanted.empty() || own == wanted) return std::move(table.values);
+  const arma::uvec positions = positions_of(wanted, own);
+  if (positions.max() < own.size()) {
+    if (table.values.is_square()) return table.values(positions, positions);
+    return table.values.elem(positions);
+  }
+  if (is_counter(own)) return std::move(table.values);
+  reject("{}: the variable {} is missing from its labels, or is there twice", name,
+         excerpt(wanted[positions.index_max()]));
+}
+
+}  // namespace svip::detail

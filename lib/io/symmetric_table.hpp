@@ -1,0 +1,23 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "io/table.hpp"
+
+/// Tables whose rows and columns are the same variables.
+namespace svip::detail {
+
+/// Reads a table, puts its columns in the order of its rows, and mirrors a triangle.
+Table read_symmetric_table(InputFile& file, const TableOptions& options,
+                           std::vector<std::string>& warnings);
+
+/// The labels that name the variables; empty if there are none.
+const std::vector<std::string>& variable_labels(const Table& table);
+
+/// The table's matrix or vector for the variables of `reference`: by label if both have labels, and
+/// by position otherwise. `name` is the table's file.
+arma::mat matched_values(Table table, const Table& reference, const std::string& name);
+
+}  // namespace svip::detail

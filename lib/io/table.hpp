@@ -1,0 +1,37 @@
+#pragma once
+
+#include <armadillo>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "io/cell_grid.hpp"
+
+namespace svip::detail {
+
+/// A dense matrix from a file, with the labels it had.
+struct Table {
+  arma::mat values;
+  /// Each is empty, or has a label for every row or column.
+  std::vector<std::string> row_labels{};
+  std::vector<std::string> column_labels{};
+  std::string corner{};
+  /// The line that each row came from, where the format has such a thing.
+  std::vector<std::size_t> lines{};
+};
+
+enum class Shape { square, square_or_vector, any };
+
+struct LabelLayout {
+  bool rows = false;
+  bool columns = false;
+};
+
+struct TableOptions {
+  Shape shape = Shape::square;
+  Dialect dialect{};
+  /// Absent to detect them.
+  std::optional<LabelLayout> labels{};
+};
+
+}  // namespace svip::detail

@@ -1,0 +1,137 @@
+#include "linalg/blas.hpp"
+
+#include <cblas.h>
+
+#include <algorithm>
+#include <type_traits>
+
+// Fortran prototypes; the trailing arguments are the lengths of the strings.
+// NOLINTBEGIN(readability-identifier-naming,readability-named-parameter)
+extern "C" {
+void dsyevd_(const char*, const char*, const int*, double*, const int*, double*, double*,
+             const int*, int*, const int*, int*, std::size_t, std::size_t);
+void ssyevd_(const char*, const char*, const int*, float*, const int*, float*, float*, const int*,
+             int*, const int*, int*, std::size_t, std::size_t);
+void dsyev_(const char*, const char*, const int*, double*, const int*, double*, double*, const int*,
+            int*, std::size_t, std::size_t);
+void ssyev_(const char*, const char*, const int*, float*, const int*, float*, float*, const int*,
+            int*, std::size_t, std::size_t);
+void dpotrf_(const char*, const int*, double*, const int*, int*, std::size_t);
+void dgesdd_(const char*, const int*, const int*, double*, const int*, double*, double*, const int*,
+             double*, const int*, double*, const int*, int*, int*, std::size_t);
+}
+// NOLINTEND(readability-identifier-naming,readability-named-parameter)
+
+namespace svip::detail::blas {
+namespace {
+
+int count(Size size) {
+  return static_cast<int>(size);
+}
+
+int stride(Size rows) {
+  return std::max(1, count(rows));
+}
+
+CBLAS_TRANSPOSE flag(Transpose transpose) {
+  return transpose == Transpose::yes ? CblasTrans : CblasNoTrans;
+}
+
+template <class T, class Single, class Double>
+auto routine(Single for_float, Double for_double) {
+  if constexpr (std::is_same_v<T, float>) {
+    return for_float;
+  } else {
+    return for_double;
+  }
+}
+
+}  // namespace
+
+template <class T>
+void gemm(Transpose transpose_a, Size m, Size n, Size k, const T* a, const T* b, T* c) {
+  routine<T>(cblas_sgemm, cblas_dgemm)(
+      CblasColMajor, flag(transpose_a), CblasNoTrans, count(m), count(n), count(k), 1, a,
+      stride(transpose_a == Transpose::yes ? k : m), b, stride(k), 0, c, stride(m));
+}
+
+void gemv(Transpose transpose, Size m, Size n, const double* a, const double* x, double* y) {
+  std::fill_n(y, transpose == Transpose::yes ? n : m, 0.0);
+  cblas_dgemv(CblasColMajor, flag(transpose), count(m), count(n), 1, a, stride(m), x, 1, 1, y, 1);
+}
+
+template <class T>
+void symm(Size n, Size k, const T* a, const T* b, T* c) {
+  routine<T>(cblas_ssymm, cblas_dsymm)(CblasColMajor, CblasLeft, CblasLower, count(n), count(k), 1,
+                                       a, stride(n), b, stride(n), 0, c, stride(n));
+}
+
+template <class T>
+void syrk(Size n, Size k, const T* a, T keep, T* c) {
+  routine<T>(cblas_ssyrk, cblas_dsyrk)(CblasColMajor, CblasLower, CblasNoTrans, count(n), count(k),
+                                       1, a, stride(n), keep, c, stride(n));
+}
+
+void syr2k(Size n, Size k, const float* a, const float* b, float* c) {
+  cblas_ssyr2k(CblasColMajor, CblasLower, CblasNoTrans, count(n), count(k), 1, a, stride(n), b,
+               stride(n), 0, c, stride(n));
+}
+
+bool cholesky(Size n, double* a) {
+  const int order = count(n);
+  const int lead = stride(n);
+  int info = 0;
+  dpotrf_("L", &order, a, &lead, &info, 1);
+  // OpenBLAS lets a NaN through, and it ends up in the last pivot.
+  return info == 0 && (n == 0 || a[n * n - 1] > 0.0);
+}
+
+void solve_factorised(Size n, const double* factor, double* u) {
+  for (const CBLAS_TRANSPOSE transpose : {CblasNoTrans, CblasTrans}) {
+    cblas_dtrsv(CblasColMajor, CblasLower, transpose, CblasNonUnit, count(n), factor, stride(n), u,
+                1);
+  }
+}
+
+template <class T>
+int syevd(Size n, T* a, T* values, T* work, int work_size, int* integers, int integer_count) {
+  const int order = count(n);
+  const int lead = stride(n);
+  int info = 0;
+  routine<T>(ssyevd_, dsyevd_)("V", "L", &order, a, &lead, values, work, &work_size, integers,
+                               &integer_count, &info, 1, 1);
+  return info;
+}
+
+template <class T>
+int syev(Size n, T* a, T* values, T* work, int work_size) {
+  const int order = count(n);
+  const int lead = stride(n);
+  int info = 0;
+  routine<T>(ssyev_, dsyev_)("V", "L", &order, a, &lead, values, work, &work_size, &info, 1, 1);
+  return info;
+}
+
+int gesdd(Size m, Size n, double* a, double* values, double* u, double* vt, double* work,
+          int work_size, int* integers) {
+  const int rows = count(m);
+  const int columns = count(n);
+  const int rank = std::min(rows, columns);
+  int info = 0;
+  dgesdd_("S", &rows, &columns, a, &rows, values, u, &rows, vt, &rank, work, &work_size, integers,
+          &info, 1);
+  return info;
+}
+
+template void gemm(Transpose, Size, Size, Size, const float*, const float*, float*);
+template void gemm(Transpose, Size, Size, Size, const double*, const double*, double*);
+template void symm(Size, Size, const float*, const float*, float*);
+template void symm(Size, Size, const double*, const double*, double*);
+template void syrk(Size, Size, const float*, float, float*);
+template void syrk(Size, Size, const double*, double, double*);
+template int syevd(Size, float*, float*, float*, int, int*, int);
+template int syevd(Size, double*, double*, double*, int, int*, int);
+template int syev(Size, float*, float*, float*, int);
+template int syev(Size, double*, double*, double*, int);
+
+}  // namespace svip::detail::blas

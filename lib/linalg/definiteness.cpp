@@ -1,0 +1,52 @@
+#include "linalg/definiteness.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "linalg/fill_estimate.hpp"
+#include "linalg/sparse_factor.hpp"
+
+namespace svip::detail {
+
+SymmetricPart inspect_symmetric_part(const Matrix& matrix) {
+  const std::shared_ptr<const SparseRows> rows = matrix.to_rows();
+  const SparseRows columns = rows->transposed();
+  SymmetricPart part;
+  part.diagonal = part.off_diagonal = part.asymmetry = arma::vec(matrix.rows(), arma::fill::zeros);
+  for (std::size_t i = 0; i < rows->rows(); ++i) {
+    const auto left_at = rows->columns_of(i);
+    const auto right_at = columns.columns_of(i);
+    for (std::size_t l = 0, r = 0; l < left_at.size() || r < right_at.size();) {
+      const std::size_t j = std::min(l < left_at.size() ? left_at[l] : UINT32_MAX,
+                                     r < right_at.size() ? right_at[r] : UINT32_MAX);
+      const double left = l < left_at.size() && left_at[l] == j ? rows->values_of(i)[l++] : 0.0;
+      const double right =
+          r < right_at.size() && right_at[r] == j ? columns.values_of(i)[r++] : 0.0;
+      if (j == i) part.diagonal[i] = left;
+      if (j != i) part.off_diagonal[i] += 0.5 * std::abs(left + right);
+      part.asymmetry[i] += std::abs(left - right);
+    }
+  }
+  part.is_whole_matrix =
+      arma::all(part.asymmetry <= 1e-13 * (arma::abs(part.diagonal) + part.off_diagonal));
+  return part;
+}
+
+std::optional<bool> is_positive_definite(const Matrix& matrix, const SymmetricPart& part,
+                                         double slack) {
+  arma::vec shift = slack * (arma::abs(part.diagonal) + part.off_diagonal);
+  // With slack, the rounding of a skew part and a zero row pass too.
+  if (slack > 0.0) shift = arma::clamp(shift + 1e-12 * part.asymmetry, 1e-300, infinity);
+  if (arma::all(part.diagonal + shift > part.off_diagonal)) return true;
+  if (arma::any(part.diagonal + shift <= 0.0)) return false;
+  if (fills_in_hopelessly(matrix.rows(), {{matrix}})) return std::nullopt;
+  const arma::sp_mat entries = matrix.to_sparse();
+  SparseFactor factor;
+  const SparseFactor::Cost cost =
+      factor.prepare(SparseFactor::Kind::cholesky,
+                     0.5 * (entries + entries.t()) + Matrix::from_diagonal(shift).to_sparse());
+  if (!is_affordable(cost, matrix.entry_count())) return std::nullopt;
+  return factor.factorise();
+}
+
+}  // namespace svip::detail

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <armadillo>
+#include <cstdint>
+#include <optional>
+
+#include "linalg/symmetric_eigen.hpp"
+#include "linalg/vector.hpp"
+
+namespace svip::detail {
+
+/// The projection P onto the positive semidefinite cone, for packed matrices of one size.
+///
+/// A caller that can bear an error gets the cheapest of three routes that stays within it: the
+/// first-order expansion of P around the last decomposed matrix, ssyevd, or dsyevd.
+class PsdProjection {
+ public:
+  struct Counts {
+    std::int64_t exact = 0;
+    std::int64_t single = 0;
+    std::int64_t expansions = 0;
+  };
+
+  explicit PsdProjection(std::size_t n);
+
+  /// u <- P(u). `allowed_error` is in the Frobenius norm, and is met by estimate, not by proof.
+  void project(Span u, double allowed_error = 0.0);
+
+  /// P(v) - v for the last decomposed v, built as F F' so that it is positive semidefinite however
+  /// small it is. False if that decomposition was not in double precision.
+  /// Eigenvalues within `cutoff` times the lowest are dropped, here and from then on.
+  bool negative_part(Span out, double cutoff = 0.0);
+
+  [[nodiscard]] const Counts& counts() const { return counts_; }
+
+ private:
+  template <class T>
+  void decompose_and_rebuild(SymmetricEigen<T>& eigen, Span u);
+  void prepare_expansion(View projection, double error);
+  [[nodiscard]] double expansion_error(View u) const;
+  void expand(Span u);
+  SymmetricEigen<float>& single();
+
+  std::size_t n_;
+  SymmetricEigen<double> exact_;
+  std::optional<SymmetricEigen<float>> single_;  // also holds the basis of the expansion
+  bool last_was_exact_ = false;
+
+  bool has_base_ = false;
+  arma::vec base_;
+  arma::vec base_projection_;
+  double base_error_ = 0.0;
+  double curvature_ = 0.0;  // an expansion errs by about curvature |u - base|^2
+  Counts counts_;
+};
+
+}  // namespace svip::detail

@@ -1,0 +1,73 @@
+#pragma once
+
+#include <armadillo>
+#include <cstddef>
+#include <vector>
+
+#include "linalg/blas.hpp"
+#include "support/errors.hpp"
+
+namespace svip::detail {
+
+/// From n = 32767 the workspace of syevd, 2n^2 + 6n + 1, overflows LAPACK's 32-bit integers.
+inline constexpr std::size_t max_eigen_order = 32766;
+
+/// Throws InputError for an order above max_eigen_order.
+void require_eigen_order(std::size_t n);
+
+enum class Side { negative, positive };
+
+/// Eigendecompositions of one size by LAPACK's syevd, with a kept workspace.
+template <class T>
+class SymmetricEigen {
+ public:
+  explicit SymmetricEigen(std::size_t n);
+
+  /// write(matrix) fills the lower triangle of an n x n array. If syevd fails it is called again,
+  /// for the QR driver.
+  template <class Write>
+  void decompose(const Write& write) {
+    write(vectors_.memptr());
+    if (divide_and_conquer()) return;
+    write(vectors_.memptr());
+    if (!qr_iteration()) throw NumericalFailure("an eigendecomposition failed in both drivers");
+  }
+
+  /// Ascending. Changing them changes the matrix that the other members describe.
+  [[nodiscard]] arma::Col<T>& values() { return values_; }
+  [[nodiscard]] const arma::Col<T>& values() const { return values_; }
+  [[nodiscard]] arma::Mat<T>& vectors() { return vectors_; }
+  [[nodiscard]] const arma::Mat<T>& vectors() const { return vectors_; }
+
+  [[nodiscard]] std::size_t count(Side side) const;
+  /// The index of that side's first eigenvalue.
+  [[nodiscard]] std::size_t first(Side side) const;
+  [[nodiscard]] Side smaller_side() const;
+
+  /// The sum of |value| v v' over one side, by syrk. Its lower triangle is valid until the
+  /// workspace is next used.
+  const T* rebuild(Side side);
+
+  /// Loewner's formula. With Q_s the smaller side of the eigenvectors Q, it turns `mixed` = Q' D
+  /// Q_s into the `factor` U for which U Q_s' + Q_s U' is the derivative, along D, of that side's
+  /// part of the matrix. Both are n x (size of the side), and `mixed` is overwritten.
+  void differentiate(T* mixed, T* factor) const;
+
+  /// 2n^2 numbers, free between decompositions.
+  [[nodiscard]] T* workspace() { return work_.memptr(); }
+
+ private:
+  bool divide_and_conquer();
+  bool qr_iteration();
+
+  std::size_t n_;
+  arma::Mat<T> vectors_;
+  arma::Col<T> values_;
+  arma::Col<T> work_;
+  std::vector<int> integers_;
+};
+
+extern template class SymmetricEigen<float>;
+extern template class SymmetricEigen<double>;
+
+}  // namespace svip::detail

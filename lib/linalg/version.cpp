@@ -1,0 +1,33 @@
+#include "svip/version.hpp"
+
+#include <cblas.h>
+#include <dlfcn.h>
+#include <fmt/core.h>
+
+#include <filesystem>
+
+namespace svip {
+
+std::string version() {
+  return SVIP_VERSION;
+}
+
+std::string blas_description() {
+  const int parallel = openblas_get_parallel();
+  const char* threading = parallel == OPENBLAS_OPENMP   ? "OpenMP"
+                          : parallel == OPENBLAS_THREAD ? "pthreads (the OpenMP build is faster)"
+                                                        : "none (the OpenMP build is faster)";
+  // Ask where the routine itself resolves: another BLAS may have been loaded ahead of OpenBLAS.
+  Dl_info symbol{};
+  std::string file = "linked statically";
+  if (void* address = dlsym(RTLD_DEFAULT, "dsyevd_");
+      address != nullptr && dladdr(address, &symbol) != 0) {
+    std::error_code ignored;
+    file = std::filesystem::weakly_canonical(symbol.dli_fname, ignored).string();
+  }
+  return fmt::format("BLAS: {}\nthreading: {}, {} threads\nkernel: {}\ndsyevd from: {}",
+                     openblas_get_config(), threading, openblas_get_num_threads(),
+                     openblas_get_corename(), file);
+}
+
+}  // namespace svip

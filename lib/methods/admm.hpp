@@ -1,0 +1,56 @@
+#pragma once
+
+#include <armadillo>
+
+#include "methods/splitting.hpp"
+
+namespace svip::detail {
+
+/// The sequential method of Gabay and Mercier, with relaxation and proximal terms.
+///
+/// It is written as a fixed point in v = lambda + H B y, which is firmly non-expansive and so suits
+/// Anderson's method. A block joins the state only if its prediction has a proximal term.
+class Admm final : public TwoBlockMethod {
+ public:
+  Admm(Splitting& splitting, Run& run);
+
+  arma::vec start(const PointView& point) override;
+  void predict(View w) override;
+  Step correct(View w, Span image) override;
+  bool retune(Span w) override;
+  View change(View w) override;
+  [[nodiscard]] View weights() const override { return weights_; }
+
+ private:
+  struct BlockState {
+    BlockState(const Matrix& constraint, Prediction& solver, Span result, std::size_t offset);
+
+    const Matrix& matrix;
+    Prediction& prediction;
+    Span predicted;
+    Range in_state;   ///< empty if the last prediction serves as the centre
+    arma::vec image;  ///< the matrix times the last prediction
+    arma::vec centre;
+    arma::vec force;
+  };
+
+  /// Sets the block's centre and its image from the state.
+  static View load_centre(BlockState& state, View w);
+  static void solve_block(BlockState& state, View centre, View multiplier);
+  /// out = H (A x + B y - b), from the images.
+  void weigh_residual(Span out);
+  void encode_candidate(Span w);
+
+  Splitting& splitting_;
+  Run& run_;
+  BlockState x_;
+  BlockState y_;
+  bool at_start_ = false;
+  arma::vec residual_;
+  arma::vec multiplier_;
+  arma::vec weights_;
+  arma::vec previous_;
+  arma::vec change_;
+};
+
+}  // namespace svip::detail

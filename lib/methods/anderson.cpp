@@ -1,0 +1,153 @@
+#include "methods/anderson.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "linalg/blas.hpp"
+#include "support/errors.hpp"
+#include "support/knob.hpp"
+
+namespace svip::detail {
+namespace {
+
+/// Entries handled at a time, so that one pass over the history finds its partners in cache.
+constexpr std::size_t history_chunk = 1024;
+/// Bound on the coefficients, which keeps an extrapolation within a multiple of recent steps.
+constexpr double max_coefficient = 1e4;
+
+SVIP_VECTORISED std::array<double, 2> dot_with_both(const float* column, const float* first,
+                                                    const float* second, std::size_t count) {
+  double with_first = 0.0;
+  double with_second = 0.0;
+#pragma omp simd reduction(+ : with_first, with_second)
+  for (std::size_t i = 0; i < count; ++i) {
+    with_first += static_cast<double>(column[i]) * first[i];
+    with_second += static_cast<double>(column[i]) * second[i];
+  }
+  return {with_first, with_second};
+}
+
+SVIP_VECTORISED void subtract_multiple(double* to, double factor, const float* column,
+                                       std::size_t count) {
+#pragma omp simd
+  for (std::size_t i = 0; i < count; ++i) to[i] -= factor * column[i];
+}
+
+}  // namespace
+
+Anderson::Anderson(std::size_t size, std::size_t memory)
+    : memory_(std::min(memory, max_memory)),
+      residual_changes_(size, memory_, arma::fill::none),
+      image_changes_(size, memory_, arma::fill::none),
+      last_step_(memory_ > 0 ? size : 0, arma::fill::zeros),
+      last_image_(last_step_) {}
+
+void Anderson::reset() {
+  recorded_ = 0;
+  extrapolated_ = false;
+}
+
+void Anderson::restart() {
+  reset();
+  first_norm_ = extrapolations_ = 0.0;
+}
+
+void Anderson::advance(Span w, View image, double safe_fraction, View weights) {
+  const double length = std::sqrt(sum_of(w.size(), [=](std::size_t i) {
+    return square((weights.empty() ? 1.0 : weights[i]) * (image[i] - w[i]));
+  }));
+  if (extrapolated_ && !(length <= knob("AA_GUARD", 2.0) * last_norm_)) {
+    // The extrapolation made things worse: take the proved step from the point before it.
+    assign(w, last_image_);
+    add_scaled(w, last_safe_fraction_ - 1.0, last_step_);
+    return reset();
+  }
+  if (!std::isfinite(length)) throw NumericalFailure("the iterates are no longer finite");
+
+  extrapolated_ = false;
+  if (memory_ > 0) {
+    const Products products = record(w, image, weights);
+    if (first_norm_ == 0.0) first_norm_ = length;
+    last_norm_ = length;
+    last_safe_fraction_ = safe_fraction;
+    // Extrapolate only under a summable envelope, so that the plain method's proof carries over.
+    const bool under_envelope = length <= 1e6 * first_norm_ * std::pow(extrapolations_ + 1.0, -1.1);
+    extrapolated_ = recorded_ > 1 && solve_coefficients(products) && under_envelope;
+  }
+  if (extrapolated_) {
+    ++extrapolations_;
+    extrapolate(w);
+  } else {
+    for_entries(w.size(), [=](std::size_t i) {
+      w[i] = image[i] + (safe_fraction - 1.0) * (image[i] - w[i]);
+    });
+  }
+}
+
+/// Stores the new differences, and returns each column's product with the newest column and with
+/// the residual.
+Anderson::Products Anderson::record(View w, View image, View weights) {
+  const std::size_t columns = std::min(recorded_, memory_);
+  const std::size_t newest = (recorded_ + memory_ - 1) % memory_;
+  ++recorded_;
+  float* residual_change = residual_changes_.colptr(newest);
+  float* image_change = image_changes_.colptr(newest);
+  double* last_step = last_step_.memptr();
+  double* last_image = last_image_.memptr();
+  return sum_ranges<2 * max_memory>(w.size(), [&](std::size_t begin, std::size_t end) {
+    Products sums{};
+    std::array<float, history_chunk> residual;
+    for (std::size_t first = begin; first < end; first += history_chunk) {
+      const std::size_t count = std::min(history_chunk, end - first);
+#pragma omp simd
+      for (std::size_t i = first; i < first + count; ++i) {
+        const double weight = weights.empty() ? 1.0 : weights[i];
+        const double step = image[i] - w[i];
+        residual[i - first] = static_cast<float>(weight * step);
+        residual_change[i] = static_cast<float>(weight * (step - last_step[i]));
+        image_change[i] = static_cast<float>(image[i] - last_image[i]);
+        last_step[i] = step;
+        last_image[i] = image[i];
+      }
+      for (std::size_t k = 0; k < columns; ++k) {
+        const auto [with_newest, with_residual] = dot_with_both(
+            residual_changes_.colptr(k) + first, residual_change + first, residual.data(), count);
+        sums[k] += with_newest;
+        sums[max_memory + k] += with_residual;
+      }
+    }
+    return sums;
+  });
+}
+
+/// Least squares for the residual in the span of its past changes, by a Cholesky factorisation of
+/// the regularised normal equations.
+bool Anderson::solve_coefficients(const Products& products) {
+  const std::size_t columns = std::min(recorded_ - 1, memory_);
+  const std::size_t newest = (recorded_ - 2) % memory_;
+  for (std::size_t k = 0; k < columns; ++k) gram_(k, newest) = gram_(newest, k) = products[k];
+
+  std::array<double, max_memory * max_memory> system{};
+  for (std::size_t j = 0; j < columns; ++j) {
+    std::copy_n(gram_.colptr(j), columns, &system[j * columns]);
+    system[j * (columns + 1)] += 1e-9 * gram_(j, j) + knob("AA_REG", 1e-9) * square(last_norm_);
+    coefficients_[j] = products[max_memory + j];
+  }
+  return blas::solve_definite(columns, system.data(), coefficients_.data()) &&
+         max_norm(View(coefficients_).first(columns)) <= max_coefficient;
+}
+
+void Anderson::extrapolate(Span w) const {
+  const std::size_t columns = std::min(recorded_ - 1, memory_);
+  for_parts(w.size(), threads_for(w.size()), [&](int, std::size_t begin, std::size_t end) {
+    for (std::size_t first = begin; first < end; first += history_chunk) {
+      const std::size_t count = std::min(history_chunk, end - first);
+      std::copy_n(last_image_.memptr() + first, count, &w[first]);
+      for (std::size_t k = 0; k < columns; ++k) {
+        subtract_multiple(&w[first], coefficients_[k], image_changes_.colptr(k) + first, count);
+      }
+    }
+  });
+}
+
+}  // namespace svip::detail

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <armadillo>
+#include <array>
+
+#include "linalg/vector.hpp"
+
+namespace svip::detail {
+
+/// Safeguarded type-II Anderson acceleration of a fixed-point iteration w -> T(w).
+///
+/// The history holds differences, which single precision stores well, at half the memory and time.
+class Anderson {
+ public:
+  static constexpr std::size_t max_memory = 10;
+
+  /// With no memory it takes the plain steps.
+  Anderson(std::size_t size, std::size_t memory);
+
+  /// Moves w to the next point to try, given image = T(w). The method is proved to converge with
+  /// the step w + safe_fraction (image - w), and that is the step to fall back on. Residuals are
+  /// measured as |weights * (T(w) - w)|; empty weights are ones.
+  void advance(Span w, View image, double safe_fraction, View weights);
+
+  /// Forgets the history, as is needed when T changes.
+  void reset();
+  /// Starts afresh, on another problem.
+  void restart();
+
+ private:
+  using Products = std::array<double, 2 * max_memory>;
+
+  Products record(View w, View image, View weights);
+  bool solve_coefficients(const Products& products);
+  void extrapolate(Span w) const;
+
+  std::size_t memory_;
+  arma::fmat residual_changes_;  // weighted
+  arma::fmat image_changes_;
+  arma::vec last_step_;  // T(w) - w at the last accepted point
+  arma::vec last_image_;
+  arma::mat::fixed<max_memory, max_memory> gram_;
+  std::array<double, max_memory> coefficients_{};
+
+  std::size_t recorded_ = 0;  // points since the last reset
+  bool extrapolated_ = false;
+  double last_norm_ = 0.0;
+  double last_safe_fraction_ = 1.0;
+  double first_norm_ = 0.0;
+  double extrapolations_ = 0.0;
+};
+
+}  // namespace svip::detail

@@ -1,0 +1,86 @@
+#include "methods/bound_problem.hpp"
+
+#include <algorithm>
+
+#include "support/memory.hpp"
+
+namespace svip::detail {
+namespace {
+
+const arma::vec& checked_right_side(const Problem& problem) {
+  if (problem.x.size == 0) reject("x.size is 0; the first block needs at least one variable");
+  // Anderson's history, the metric and the method's own vectors.
+  constexpr double vectors = 32.0;
+  const double length = static_cast<double>(problem.x.size) + static_cast<double>(problem.y.size) +
+                        static_cast<double>(problem.b.n_elem);
+  require_memory(vectors * sizeof(double) * length, "the problem");
+  for (std::size_t i = 0; i < problem.b.n_elem; ++i) {
+    if (!std::isfinite(problem.b[i])) {
+      reject("b: entry {} is {}; it must be finite", i + 1, problem.b[i]);
+    }
+  }
+  return problem.b;
+}
+
+Matrix constraint_matrix(const LinearMap& map, std::size_t rows, std::size_t columns,
+                         const char* name) {
+  if (rows == 0 && columns > 0 && !Matrix::of(map).is_zero() && Matrix::of(map).rows() == 0 &&
+      Matrix::of(map).kind() == Matrix::Kind::scalar) {
+    reject("b: it is empty, but {} is given; b needs an entry for each constraint", name);
+  }
+  return Matrix::checked(map, rows, columns, name);
+}
+
+}  // namespace
+
+arma::vec start_vector(const arma::vec& given, std::size_t size, std::string_view name) {
+  if (given.empty()) return arma::zeros(size);
+  return Place{{0, size}, "start"}.expand(given, name);
+}
+
+BoundProblem::BoundProblem(const Problem& problem)
+    : b(checked_right_side(problem)),
+      A(constraint_matrix(problem.A, b.n_elem, problem.x.size, "A")),
+      B(constraint_matrix(problem.B, b.n_elem, problem.y.size, "B")),
+      x(problem.x, "x"),
+      y(problem.y, "y"),
+      image_(b.n_elem, arma::fill::none),
+      force_(std::max({x.size(), y.size(), static_cast<std::size_t>(b.n_elem)}), arma::fill::none),
+      work_(std::max(x.size(), y.size()), arma::fill::none) {}
+
+std::size_t BoundProblem::work() const {
+  return x.work() + y.work() + A.entry_count() + B.entry_count();
+}
+
+void BoundProblem::constraint_residual(View x_values, View y_values, Span out) {
+  A.apply(x_values, out);
+  B.apply(y_values, image_);
+  for_entries(out.size(), [out, image = image_.memptr(), b = b.memptr()](std::size_t i) {
+    out[i] += image[i] - b[i];
+  });
+}
+
+Residuals BoundProblem::residuals(const PointView& point) {
+  const Span x_image = Span(force_).first(b.n_elem);
+  A.apply(point.x, x_image);
+  B.apply(point.y, image_);
+  const double scale = std::max({1.0, max_norm(x_image), max_norm(image_), max_norm(b)});
+  const double violation =
+      largest_of(b.n_elem, [&](std::size_t i) { return x_image[i] + image_[i] - b[i]; });
+
+  const auto dual = [&](Inclusion& block, const Matrix& matrix, View u) {
+    const Span force = Span(force_).first(u.size());
+    matrix.apply_transpose(point.lambda, force);
+    return block.residual(u, force, Span(work_).first(u.size()));
+  };
+  return {.primal = scale < infinity ? violation / scale : infinity,
+          .dual = std::max(dual(x, A, point.x), dual(y, B, point.y))};
+}
+
+std::optional<double> BoundProblem::objective(const PointView& point) {
+  const std::optional<double> of_x = x.op().potential(point.x);
+  const std::optional<double> of_y = y.op().potential(point.y);
+  return of_x && of_y ? std::optional(*of_x + *of_y) : std::nullopt;
+}
+
+}  // namespace svip::detail

@@ -1,0 +1,117 @@
+#include "methods/metric.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "support/random.hpp"
+
+namespace svip::detail {
+namespace {
+
+/// The largest eigenvalue of S A' H A S, from below.
+double power_iteration(const Subproblem& subproblem, const arma::vec& scaling) {
+  constexpr int max_steps = 40;
+  Random random(1);
+  arma::vec u(scaling.n_elem);
+  u.imbue([&] { return random.uniform(-1.0, 1.0); });
+  arma::vec image(subproblem.A.rows());
+  arma::vec weighted(subproblem.A.rows());
+  double estimate = norm(u);
+  for (int step = 0; step < max_steps && estimate > 0.0; ++step) {
+    for_entries(u.n_elem, [&](std::size_t i) { u[i] *= scaling[i] / estimate; });
+    subproblem.A.apply(u, image);
+    subproblem.H.apply(image, weighted);
+    subproblem.A.apply_transpose(weighted, u);
+    for_entries(u.n_elem, [&](std::size_t i) { u[i] *= scaling[i]; });
+    estimate = norm(u);
+  }
+  return estimate;
+}
+
+}  // namespace
+
+Gram inspect_gram(const Subproblem& subproblem) {
+  const Matrix& A = subproblem.A;
+  const std::size_t size = A.columns();
+  if (!A.is_stored()) {
+    arma::vec ones(size, arma::fill::ones);
+    const double largest = power_iteration(subproblem, ones);
+    return {ones * (largest > 0.0 ? largest : 1.0), std::vector<bool>(size, false), false};
+  }
+  Gram gram{arma::vec(size, arma::fill::zeros), std::vector<bool>(size, true), true};
+  const arma::vec penalty = subproblem.H.diagonal();
+  std::vector<std::uint32_t> in_row(A.rows());
+  A.for_each([&](std::size_t i, std::size_t, double) { ++in_row[i]; });
+  A.for_each([&](std::size_t i, std::size_t j, double value) {
+    gram.diagonal[j] += penalty[i] * value * value;
+    if (in_row[i] > 1 || !subproblem.H.is_diagonal()) gram.isolated[j] = gram.is_diagonal = false;
+  });
+  if (!subproblem.R && size > 0) {
+    const double typical = arma::mean(gram.diagonal);
+    gram.diagonal.replace(0.0, 1e-4 * (typical > 0.0 ? typical : 1.0));
+  }
+  return gram;
+}
+
+arma::vec majorise_gram(const Subproblem& subproblem, const Gram& gram) {
+  constexpr double margin = 1.05;
+  arma::vec bound = gram.diagonal;
+  if (gram.is_diagonal) return bound;
+  const double factor =
+      margin * std::max(1.0, power_iteration(subproblem, 1.0 / arma::sqrt(gram.diagonal)));
+  for (std::size_t j = 0; j < bound.n_elem; ++j) bound[j] *= gram.isolated[j] ? 1.0 : factor;
+  return bound;
+}
+
+Metric::Metric(const Subproblem& subproblem, const Gram& gram, arma::vec proximal)
+    : is_diagonal_(false),
+      A_(subproblem.A),
+      H_(subproblem.H),
+      R_(subproblem.R),
+      proximal_(std::move(proximal)),
+      scaled_diagonal_(gram.diagonal + proximal_),
+      image_(A_.rows()),
+      weighted_image_(A_.rows()),
+      product_(A_.columns()),
+      delta_(A_.columns()),
+      metric_delta_(A_.columns()) {}
+
+Metric::Metric(const Subproblem& subproblem, arma::vec diagonal)
+    : is_diagonal_(true),
+      R_(subproblem.R),
+      scaled_diagonal_(std::move(diagonal)),
+      delta_(scaled_diagonal_.n_elem, arma::fill::none) {}
+
+void Metric::set_penalty(double rho) {
+  rho_ = rho;
+  diagonal_ = rho * scaled_diagonal_;
+  if (R_) diagonal_ += R_->diagonal();
+}
+
+void Metric::apply(View u, Span out) {
+  if (is_diagonal_) return for_entries(u.size(), [&](std::size_t i) { out[i] = diagonal_[i] * u[i]; });
+  A_.apply(u, image_);
+  H_.apply(image_, weighted_image_);
+  A_.apply_transpose(weighted_image_, out);
+  for_entries(u.size(), [&](std::size_t i) { out[i] = rho_ * (out[i] + proximal_[i] * u[i]); });
+  if (R_) {
+    R_->apply(u, product_);
+    add_scaled(out, 1.0, product_);
+  }
+}
+
+Direction Metric::exact_direction(View centre, View u) {
+  const Span delta = delta_;
+  const View diagonal = diagonal_;
+  double norm2 = sum_of(u.size(), [=](std::size_t i) {
+    delta[i] = centre[i] - u[i];
+    return diagonal[i] * square(delta[i]);
+  });
+  if (!is_diagonal_) {
+    apply(delta, metric_delta_);
+    norm2 = dot(delta, metric_delta_);
+  }
+  return {.d = delta, .delta_norm2 = norm2, .d_norm2 = norm2};
+}
+
+}  // namespace svip::detail

@@ -1,0 +1,74 @@
+#include "methods/run.hpp"
+
+#include <fmt/core.h>
+
+namespace svip {
+
+std::string_view to_string(Status status) {
+  constexpr std::array names{"solved",     "iteration_limit", "time_limit", "numerical_failure",
+                             "infeasible", "unbounded",       "interrupted"};
+  return names.at(static_cast<std::size_t>(status));
+}
+
+std::string_view to_string(Method method) {
+  constexpr std::array names{"auto", "descent", "he", "jiang-yuan", "wang-xu-han", "admm"};
+  return names.at(static_cast<std::size_t>(method));
+}
+
+namespace detail {
+
+Run::Run(const Options& options, double setup_seconds)
+    : options_(options), setup_seconds_(setup_seconds) {
+  seconds_[static_cast<int>(Phase::setup)] = setup_seconds;
+}
+
+double Run::elapsed() const {
+  return setup_seconds_ + std::chrono::duration<double>(Clock::now() - start_).count();
+}
+
+bool Run::residuals_meet(double tolerance) const {
+  return residuals_.primal <= tolerance && residuals_.dual <= tolerance &&
+         residuals_.gap.value_or(0.0) <= tolerance;
+}
+
+bool Run::is_out_of_time() const {
+  return options_.time_limit && elapsed() >= options_.time_limit->count();
+}
+
+std::optional<Status> Run::end_iteration() {
+  const auto current = [this] { return translate_ ? translate_(copy_point_()) : copy_point_(); };
+  if (options_.on_progress && !options_.on_progress({iterations_, residuals_, elapsed(), current})) {
+    interrupted_ = true;
+  }
+  return limit_reached();
+}
+
+std::optional<Status> Run::limit_reached() const {
+  if (interrupted_) return Status::interrupted;
+  if (iterations_ >= options_.max_iterations) return Status::iteration_limit;
+  if (is_out_of_time()) return Status::time_limit;
+  return std::nullopt;
+}
+
+void Run::summarise(Status status, Summary& summary) const {
+  constexpr std::array<const char*, static_cast<int>(Phase::count)> names{
+      "setup",      "x_prediction", "y_prediction",  "psd_projection", "box_projection", "step",
+      "correction", "acceleration", "factorisation", "newton",         "termination"};
+  summary.status = status;
+  summary.iterations = iterations_;
+  summary.residuals = residuals_;
+  for (std::size_t k = 0; k < names.size(); ++k) {
+    if (seconds_[k] > 0.0) summary.seconds_by_phase[names[k]] = seconds_[k];
+  }
+  if (status == Status::iteration_limit) {
+    summary.message = fmt::format("stopped at the limit of {} iterations", options_.max_iterations);
+  } else if (status == Status::time_limit && options_.time_limit) {
+    summary.message = fmt::format("stopped at the time limit of {} s", options_.time_limit->count());
+  } else if (status == Status::interrupted) {
+    summary.message = "stopped on request";
+  }
+  summary.seconds = elapsed();
+}
+
+}  // namespace detail
+}  // namespace svip

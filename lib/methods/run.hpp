@@ -1,0 +1,93 @@
+#pragma once
+
+#include <array>
+#include <chrono>
+#include <cstdint>
+#include <optional>
+
+#include "svip/options.hpp"
+#include "svip/summary.hpp"
+
+namespace svip::detail {
+
+enum class Phase {
+  setup,
+  x_prediction,
+  y_prediction,
+  psd_projection,
+  box_projection,
+  step,
+  correction,
+  acceleration,
+  factorisation,
+  newton,
+  termination,
+  count
+};
+
+/// What every route shares in one solve: the clock, the limits, progress and the summary.
+class Run {
+ public:
+  using Clock = std::chrono::steady_clock;
+
+  /// Adds its lifetime to a phase.
+  class Timer {
+   public:
+    explicit Timer(double& seconds) : seconds_(&seconds) {}
+    Timer(const Timer&) = delete;
+    Timer& operator=(const Timer&) = delete;
+    ~Timer() { stop(); }
+
+    void stop() {
+      if (seconds_ == nullptr) return;
+      *seconds_ += std::chrono::duration<double>(Clock::now() - start_).count();
+      seconds_ = nullptr;
+    }
+
+   private:
+    double* seconds_;
+    Clock::time_point start_ = Clock::now();
+  };
+
+  /// `setup_seconds` were spent for this solve before now.
+  explicit Run(const Options& options, double setup_seconds = 0.0);
+
+  [[nodiscard]] Timer time(Phase phase) { return Timer(seconds_[static_cast<int>(phase)]); }
+  [[nodiscard]] double seconds_in(Phase phase) const { return seconds_[static_cast<int>(phase)]; }
+  [[nodiscard]] double tolerance() const { return options_.tolerance; }
+  [[nodiscard]] std::int64_t iterations() const { return iterations_; }
+  [[nodiscard]] const Residuals& residuals() const { return residuals_; }
+  [[nodiscard]] bool residuals_meet(double tolerance) const;
+
+  /// A route says how to copy its current point, before its first end_iteration; its model says how
+  /// to put that in the user's terms.
+  void offer_point(std::function<std::any()> copy) { copy_point_ = std::move(copy); }
+  void translate_points(std::function<std::any(std::any)> translate) { translate_ = std::move(translate); }
+
+  void begin_iteration() { ++iterations_; }
+  void record(const Residuals& residuals) { residuals_ = residuals; }
+  void record_gap(double gap) { residuals_.gap = gap; }
+  /// Reports progress, and says whether a limit or the user ends the solve here.
+  [[nodiscard]] std::optional<Status> end_iteration();
+  /// The same answer, without a report.
+  [[nodiscard]] std::optional<Status> limit_reached() const;
+  [[nodiscard]] bool is_out_of_time() const;
+
+  /// Fills in the status, the counts and the times; and the message of a limit.
+  void summarise(Status status, Summary& summary) const;
+
+ private:
+  [[nodiscard]] double elapsed() const;
+
+  const Options& options_;
+  Clock::time_point start_ = Clock::now();
+  double setup_seconds_;
+  std::array<double, static_cast<int>(Phase::count)> seconds_{};
+  std::int64_t iterations_ = 0;
+  bool interrupted_ = false;
+  Residuals residuals_;
+  std::function<std::any()> copy_point_;
+  std::function<std::any(std::any)> translate_;
+};
+
+}  // namespace svip::detail

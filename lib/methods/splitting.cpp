@@ -1,0 +1,120 @@
+#include "methods/splitting.hpp"
+
+#include "methods/admm.hpp"
+#include "methods/descent.hpp"
+#include "methods/equilibration.hpp"
+#include "support/knob.hpp"
+
+namespace svip::detail {
+namespace {
+
+Matrix unit_penalty(BoundProblem& problem, const Settings& settings) {
+  if (settings.H) return *settings.H;
+  if (!settings.equilibrate) return {1.0, problem.b.n_elem, problem.b.n_elem};
+  arma::vec penalties = equilibrating_penalties(problem.x, problem.A, problem.y, problem.B);
+  if (!settings.penalty_factors.empty()) penalties %= settings.penalty_factors;
+  return Matrix::from_diagonal(std::move(penalties));
+}
+
+}  // namespace
+
+Splitting::Splitting(BoundProblem& bound, const Settings& chosen, Kept& kept)
+    : problem(bound),
+      settings(chosen),
+      sizes_(bound.sizes()),
+      kept_(kept),
+      unit_H_(unit_penalty(bound, chosen)),
+      candidate_(sizes_.x + sizes_.y + sizes_.constraints, arma::fill::zeros),
+      checkpoint_(candidate_.n_elem, arma::fill::none),
+      image_(sizes_.constraints, arma::fill::none) {
+  const double first = settings.equilibrate ? first_penalty(problem.x, problem.A, problem.b, unit_H_.diagonal()) : settings.penalty;
+  const double rho = settings.H ? 1.0 : kept.penalty.value_or(first * knob("RHO", 1));
+  const auto prediction = [&](Inclusion& block, const Matrix& matrix,
+                              const std::optional<Matrix>& proximal, SparseFactor& factor) {
+    return choose_prediction(
+        {.block = block,
+         .A = matrix,
+         .H = unit_H_,
+         .rho = rho,
+         .R = proximal,
+         .proximal_share = settings.method == Method::descent ? knob("SHARE", 0.05) : 0.0,
+         .takes_errors = settings.method != Method::admm,
+         .needs_definite_metric = settings.method != Method::admm,
+         .factor = factor});
+  };
+  x_prediction = prediction(problem.x, problem.A, settings.R, kept.x_factor);
+  y_prediction = prediction(problem.y, problem.B, settings.S, kept.y_factor);
+  set_penalty(rho);
+}
+
+PointView Splitting::parts(View w) const {
+  return {w.first(sizes_.x), w.subspan(sizes_.x, sizes_.y), w.last(sizes_.constraints)};
+}
+
+void Splitting::set_penalty(double rho) {
+  kept_.penalty = rho_ = rho;
+  if (settings.H) {
+    H_ = unit_H_;
+  } else if (settings.equilibrate) {
+    H_ = Matrix::from_diagonal(rho * unit_H_.diagonal());
+  } else {
+    H_ = Matrix(rho, sizes_.constraints, sizes_.constraints);
+  }
+  x_prediction->set_penalty(rho);
+  y_prediction->set_penalty(rho);
+}
+
+void Splitting::begin(std::int64_t iteration) {
+  const bool factorised = x_prediction->is_factorised() || y_prediction->is_factorised();
+  // A factor that served an earlier solve is kept, unless this one proves much harder.
+  schedule_ = factorised ? PenaltySchedule(iteration + 2 * kept_.iterations + 2, knob("THRF", 3.0))
+                         : PenaltySchedule(iteration + 2, knob("THR", 1.5));
+  has_checkpoint_ = false;
+}
+
+bool Splitting::rebalance(Run& run) {
+  if (settings.published || !schedule_.is_due(run.iterations())) return false;
+  const auto timer = run.time(Phase::factorisation);
+  const double factor = has_checkpoint_ && !settings.H ? schedule_.damp(suggested_factor()) : 1.0;
+  assign(checkpoint_, candidate_);
+  has_checkpoint_ = true;
+  if (factor != 1.0) set_penalty(rho_ * factor);
+  if (knob("TRACE",0)>0) fmt::print("it {} rho {} p {} d {}\n", run.iterations(), rho_, run.residuals().primal, run.residuals().dual);
+  const bool x_relaxed = x_prediction->relax_metric();
+  const bool y_relaxed = y_prediction->relax_metric();
+  return factor != 1.0 || x_relaxed || y_relaxed;
+}
+
+double Splitting::suggested_factor() {
+  if (sizes_.constraints == 0) return 1.0;
+  add_scaled(checkpoint_, -1.0, candidate_);
+  const PointView moved = parts(checkpoint_);
+  const arma::vec penalties = H_.diagonal();
+  const auto travel = [&](const Prediction& prediction, const Matrix& matrix, View change) {
+    if (prediction.is_factorised()) {
+      matrix.apply(change, image_);
+      return sum_of(image_.n_elem, [&](std::size_t i) { return penalties[i] * square(image_[i]); });
+    }
+    const View metric = prediction.metric();
+    // A linearised block lags behind its constraints, and a stiffer penalty makes that worse.
+    return (!matrix.is_diagonal() && prediction.is_proximal() ? knob("LIN", 6.0) : 1.0) * sum_of(change.size(), [=](std::size_t i) { return metric[i] * square(change[i]); });
+  };
+  const double primal2 =
+      0.5 * (travel(*x_prediction, problem.A, moved.x) + travel(*y_prediction, problem.B, moved.y));
+  const double dual2 = sum_of(
+      penalties.n_elem, [&](std::size_t i) { return square(moved.lambda[i]) / penalties[i]; });
+  // The full correction would be the square root; half of it, in the logarithm, damps the noise.
+  return std::pow(knob("BAL", 1.0) * dual2 / primal2, knob("POW", 0.25));
+}
+
+std::unique_ptr<TwoBlockMethod> make_method(Splitting& splitting, Run& run) {
+  if (splitting.settings.method == Method::admm) return std::make_unique<Admm>(splitting, run);
+  return std::make_unique<Descent>(splitting, run);
+}
+
+std::size_t anderson_memory(const Settings& settings, std::size_t state_size) {
+  if (settings.published) return 0;
+  return static_cast<std::size_t>(knob("MEM", state_size > 1'000'000 ? 3 : state_size > 100'000 ? 5 : Anderson::max_memory));
+}
+
+}  // namespace svip::detail

@@ -1,0 +1,77 @@
+#pragma once
+
+#include <armadillo>
+#include <memory>
+
+#include "linalg/sparse_factor.hpp"
+#include "methods/bound_problem.hpp"
+#include "methods/iteration.hpp"
+#include "methods/penalty_schedule.hpp"
+#include "methods/prediction.hpp"
+#include "methods/settings.hpp"
+
+namespace svip::detail {
+
+/// What outlives one problem, so that the next one with the same matrices starts where it ended.
+struct Kept {
+  SparseFactor x_factor;
+  SparseFactor y_factor;
+  std::optional<double> penalty;
+  std::int64_t iterations = 0;  ///< of the longest solve so far
+};
+
+/// What descent and ADMM share: the penalty H, the two predictions, and their result.
+class Splitting {
+ public:
+  Splitting(BoundProblem& bound, const Settings& chosen, Kept& kept);
+
+  /// Starts the schedule for the penalty, at that iteration of the run.
+  void begin(std::int64_t iteration);
+  /// Adapts the penalty so that the multipliers and the variables move equally far in the metric.
+  /// True if G changed.
+  bool rebalance(Run& run);
+
+  [[nodiscard]] const Matrix& H() const { return H_; }
+  [[nodiscard]] Span x() { return Span(candidate_).first(sizes_.x); }
+  [[nodiscard]] Span y() { return Span(candidate_).subspan(sizes_.x, sizes_.y); }
+  [[nodiscard]] Span lambda() { return Span(candidate_).last(sizes_.constraints); }
+  /// The three above, one after another.
+  [[nodiscard]] Span candidate() { return candidate_; }
+  [[nodiscard]] PointView parts(View w) const;
+
+  BoundProblem& problem;
+  const Settings settings;
+  std::unique_ptr<Prediction> x_prediction;
+  std::unique_ptr<Prediction> y_prediction;
+
+ private:
+  void set_penalty(double rho);
+  [[nodiscard]] double suggested_factor();
+
+  Sizes sizes_;
+  Kept& kept_;
+  Matrix unit_H_;
+  Matrix H_;
+  double rho_ = 1.0;
+  PenaltySchedule schedule_{0, 1.0};
+  arma::vec candidate_;
+  arma::vec checkpoint_;  // the candidate when the penalty was last looked at
+  bool has_checkpoint_ = false;
+  arma::vec image_;
+};
+
+/// A method for the two-block problem.
+class TwoBlockMethod : public Iteration {
+ public:
+  /// The state that stands for a point.
+  virtual arma::vec start(const PointView& point) = 0;
+  /// The paper's delta = w - w~ after the last prediction; for ADMM, the last change of the point.
+  virtual View change(View w) = 0;
+};
+
+std::unique_ptr<TwoBlockMethod> make_method(Splitting& splitting, Run& run);
+
+/// Anderson's memory for a state of this size: less where it would dominate time and space.
+std::size_t anderson_memory(const Settings& settings, std::size_t state_size);
+
+}  // namespace svip::detail

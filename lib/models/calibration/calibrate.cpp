@@ -1,0 +1,223 @@
+#include "svip/calibrate.hpp"
+
+#include <fmt/format.h>
+
+#include "linalg/packed.hpp"
+#include "models/calibration/input_checks.hpp"
+#include "models/calibration/repair.hpp"
+#include "models/calibration/routes.hpp"
+#include "models/calibration/user_scale.hpp"
+#include "support/errors.hpp"
+#include "support/memory.hpp"
+
+namespace svip {
+namespace detail::calibration {
+namespace {
+
+/// Up to this order, the search for a valid matrix is quick enough to follow a time limit.
+constexpr std::size_t quick_search_order = 200;
+
+class Calibrator {
+ public:
+  Calibrator(const Calibration& problem, const Options& options)
+      : problem_(problem), options_(options), run_(options) {}
+
+  CalibrationResult run(const CalibrationPoint& start) {
+    {
+      const auto timer = run_.time(Phase::setup);
+      check_method_options();
+      model_ = make_model(problem_, result_.warnings);
+      require_route_memory();
+      answer_ = to_model_scale(problem_, model_, start);
+    }
+    run_.translate_points([this](std::any answer) {
+      return to_user_scale(problem_, model_, std::any_cast<Answer>(std::move(answer)));
+    });
+    Status status = Status::numerical_failure;
+    try {
+      status = solve();
+    } catch (const NumericalFailure& failure) {
+      result_.message = failure.what();
+      answer_ = {};
+    }
+    conclude(status);
+    run_.summarise(status, result_);
+    return std::move(result_);
+  }
+
+ private:
+  void check_method_options() const {
+    check_options(options_);
+    const Parameters& given = options_.parameters;
+    for (const auto* parameter : {&given.H, &given.R, &given.S}) {
+      if (*parameter && Matrix::of(**parameter).kind() != Matrix::Kind::scalar) {
+        reject("H, R and S must be numbers in a calibration");
+      }
+    }
+    static_cast<void>(make_settings(options_, {1, 1, 1}, Method::admm));
+  }
+
+  void require_route_memory() const {
+    const double squares = !leaves_route_open(options_)            ? 70.0
+                           : model_.has_only_diagonal_constraints() ? 8.0
+                                                                    : 24.0;
+    require_memory(squares * sizeof(double) * square(static_cast<double>(model_.n)),
+                   fmt::format("calibrating {} variables", model_.n));
+  }
+
+  Status solve() {
+    if (clipping_suffices()) return Status::solved;
+    if (leaves_route_open(options_) && model_.has_only_diagonal_constraints()) {
+      result_.method = "low-rank";
+      if (const auto status = run_low_rank(model_, run_, answer_)) return *status;
+      result_.method = "dual-newton";
+      if (const auto status = run_dual_newton(model_, run_, answer_)) return *status;
+    }
+    for (bool use_face = true;;) {
+      FixedBlocks blocks;
+      const Status status = proves_block_infeasible(blocks) ? Status::infeasible : split(blocks, use_face);
+      if (status != Status::infeasible) return status;
+      if (answer_.conflict.empty()) {
+        use_face = false;
+      } else if (!lowers_default_floor()) {
+        return status;
+      }
+      answer_ = {};
+      if (const std::optional<Status> limit = run_.limit_reached()) return *limit;
+    }
+  }
+
+  /// The nearest point of the box is the answer if it clears the floor.
+  bool clipping_suffices() {
+    const auto timer = run_.time(Phase::termination);
+    arma::mat clipped = model_.target;
+    clip_to_bounds(model_, clipped);
+    const bool moved = max_distance(clipped, model_.target) > 0.0;
+    if (moved && !leaves_route_open(options_)) return false;
+    const bool unchanged = !moved && !model_.input_was_edited;
+    arma::mat work(model_.n, model_.n, arma::fill::none);
+    const double floor = model_.floor;
+    if (unchanged && model_.floor_is_default) model_.floor = 0.0;
+    const bool clears =
+        clears_floor(model_, clipped, model_.floor > 0.0 ? 0.0 : -singular_slack(model_), work.memptr());
+    if (!clears) {
+      model_.floor = floor;
+      return false;
+    }
+    work.zeros();
+    const double distance = weighted_distance(model_, clipped);
+    answer_ = {std::move(clipped), std::move(work), true, distance, {}};
+    result_.unchanged = unchanged;
+    result_.method = leaves_route_open(options_) ? "direct" : to_string(settings().method);
+    run_.record({.primal = 0.0, .dual = 0.0, .gap = 0.0});
+    return true;
+  }
+
+  [[nodiscard]] Settings settings() const {
+    const std::size_t size = packed_size(model_.n);
+    return make_settings(options_, {size, size, size}, Method::admm);
+  }
+
+  bool proves_block_infeasible(FixedBlocks& blocks) {
+    const auto timer = run_.time(Phase::setup);
+    result_.method = to_string(settings().method);
+    blocks = inspect_fixed_blocks(model_);
+    if (blocks.eigenvalue_limit >= model_.floor) return false;
+    limit_eigenvalue(model_, blocks.weakest * blocks.weakest.t(), answer_);
+    return !answer_.conflict.empty();
+  }
+
+  Status split(FixedBlocks& blocks, bool use_face) {
+    if (!use_face) blocks.null_vectors.reset();
+    std::optional<Status> status;
+    while (!status && !leaves_route_open(options_)) {
+      status = run_named_method(model_, blocks, settings(), run_, answer_);
+    }
+    if (status == Status::solved && !answer_.valid && !make_valid(true)) {
+      result_.warnings.emplace_back(
+          "the published stop rule left a matrix that is not valid; the default method finished it");
+      status = run_.limit_reached();
+    }
+    while (!status) status = run_fused_admm(model_, blocks, run_, answer_);
+    return *status;
+  }
+
+  /// After a proof that the floor cannot be met: true if it was our floor, and may be the only cause.
+  bool lowers_default_floor() {
+    if (!model_.floor_is_default || model_.floor == 0.0) return false;
+    model_.floor = 0.0;
+    limit_eigenvalue(model_, answer_.multiplier, answer_);
+    return answer_.conflict.empty();
+  }
+
+  bool make_valid(bool may_search) {
+    const auto timer = run_.time(Phase::termination);
+    answer_.valid = repair(model_, answer_.matrix, may_search);
+    if (!answer_.multiplier.empty()) {
+      make_semidefinite(answer_.multiplier);
+      const double distance = weighted_distance(model_, answer_.matrix);
+      if (answer_.valid) record_gap(model_, distance, answer_, run_);
+      if (!answer_.valid) answer_.lower_bound = distance_lower_bound(model_, answer_.multiplier, infinity);
+    }
+    return answer_.valid;
+  }
+
+  void conclude(Status status) {
+    if (answer_.matrix.empty() || status == Status::infeasible) {
+      answer_.matrix = model_.target;
+      answer_.lower_bound = 0.0;
+    }
+    if (status == Status::infeasible) {
+      clip_to_bounds(model_, answer_.matrix);
+      describe_conflict();
+    } else if (!answer_.valid) {
+      make_valid(status == Status::iteration_limit || model_.n <= quick_search_order);
+    }
+    const auto timer = run_.time(Phase::termination);
+    if (answer_.valid && model_.floor_is_default && model_.floor == 0.0 && !result_.unchanged) {
+      result_.warnings.emplace_back(
+          "the constraints force a singular or nearly singular matrix, so the eigenvalue floor is "
+          "0; a Cholesky factorisation may fail");
+    }
+    result_.valid = answer_.valid;
+    result_.distance = weighted_distance(model_, answer_.matrix);
+    result_.lower_bound = answer_.lower_bound;
+    result_.objective = 0.5 * square(result_.distance);
+    result_.eigenvalue_floor = model_.floor;
+    static_cast<CalibrationPoint&>(result_) = to_user_scale(problem_, model_, std::move(answer_));
+  }
+
+  void describe_conflict() {
+    constexpr std::size_t most_named = 12;
+    std::vector<std::string> names;
+    for (const arma::uword i : answer_.conflict) {
+      result_.conflict.push_back(model_.kept[i]);
+      if (names.size() < most_named) names.push_back(variable_name(problem_, model_.kept[i]));
+    }
+    const std::size_t unnamed = answer_.conflict.size() - names.size();
+    result_.message = fmt::format(
+        "the constraints on {} {}{} contradict each other: no matrix that meets them {}",
+        names.size() == 1 ? "variable" : "variables", fmt::join(names, ", "),
+        unnamed > 0 ? fmt::format(" and {} more", unnamed) : "",
+        model_.floor > 0.0 ? fmt::format("has all eigenvalues at least {}", model_.floor)
+                           : "is positive semidefinite");
+  }
+
+  const Calibration& problem_;
+  const Options& options_;
+  Run run_;
+  Model model_;
+  Answer answer_;
+  CalibrationResult result_;
+};
+
+}  // namespace
+}  // namespace detail::calibration
+
+CalibrationResult calibrate(const Calibration& problem, const Options& options,
+                            const CalibrationPoint& start) {
+  const detail::ThreadScope threads(options.threads, problem.matrix.n_elem);
+  return detail::calibration::Calibrator(problem, options).run(start);
+}
+
+}  // namespace svip

@@ -1,0 +1,139 @@
+#include "models/calibration/certificate.hpp"
+
+#include <algorithm>
+
+#include "linalg/blas.hpp"
+#include "linalg/packed.hpp"
+
+namespace svip::detail::calibration {
+namespace {
+
+/// The bounds of entry (i, j), tightened by |X_ij| <= root_i root_j.
+std::pair<double, double> tightened(const Model& model, const arma::vec& root, std::size_t i,
+                                    std::size_t j) {
+  const double reach = root[i] * root[j];
+  const double lower = model.lower(i, j);
+  const double upper = model.upper(i, j);
+  return {clip(i == j ? 0.0 : -reach, lower, upper), clip(reach, lower, upper)};
+}
+
+/// Sums the largest <Z, X> within the bounds over a changing set of variables.
+class Support {
+ public:
+  Support(const Model& model, const arma::mat& Z)
+      : model_(model), Z_(Z), root_(arma::sqrt(arma::clamp(model.upper.diagonal, 0.0, infinity))) {}
+
+  /// The terms that variable i has with itself and with `others`.
+  [[nodiscard]] double share(arma::uword i, std::span<const arma::uword> others) const {
+    double sum = term(i, i);
+    for (const arma::uword j : others) {
+      if (j != i) sum += 2.0 * term(std::max(i, j), std::min(i, j));
+    }
+    return sum;
+  }
+
+ private:
+  [[nodiscard]] double term(std::size_t i, std::size_t j) const {
+    const auto [lower, upper] = tightened(model_, root_, i, j);
+    const double value = Z_.at(i, j) * (Z_.at(i, j) > 0.0 ? upper : lower);
+    return value + 16.0 * epsilon * std::abs(value);  // rounding must not make a proof
+  }
+
+  const Model& model_;
+  const arma::mat& Z_;
+  arma::vec root_;
+};
+
+}  // namespace
+
+double singular_slack(const Model& model) {
+  return std::max(1e-13, 4.0 * epsilon * static_cast<double>(model.n));
+}
+
+bool clears_floor(const Model& model, const arma::mat& X, double slack, double* work) {
+  const std::size_t n = model.n;
+  for_columns(n, [&](std::size_t j) {
+    std::copy_n(X.colptr(j) + j, n - j, work + j * (n + 1));
+    work[j * (n + 1)] += slack * model.unit[j] - model.floor;
+  });
+  return blas::cholesky(n, work);
+}
+
+void clip_to_bounds(const Model& model, arma::mat& X) {
+  for_columns(model.n, [&](std::size_t j) {
+    for (std::size_t i = j; i < model.n; ++i) X.at(i, j) = model.clipped(X.at(i, j), i, j);
+  });
+}
+
+double weighted_distance(const Model& model, const arma::mat& X) {
+  return std::sqrt(sum_symmetric<1>(model.n, [&](std::size_t i, std::size_t j) {
+    return std::array{square(model.weight(i, j) * (X.at(i, j) - model.target.at(i, j)))};
+  })[0]);
+}
+
+double distance_lower_bound(const Model& model, const arma::mat& Z, double reach) {
+  arma::vec root(model.n);
+  for (std::size_t i = 0; i < model.n; ++i) {
+    const double weight = model.weight(i, i);
+    const double within_reach = weight > 0.0 ? model.target(i, i) + reach / weight : infinity;
+    root[i] = std::sqrt(std::max(0.0, std::min(model.upper.diagonal[i], within_reach)));
+  }
+  const double dual = sum_symmetric<1>(model.n, [&](std::size_t i, std::size_t j) {
+    const auto [lower, upper] = tightened(model, root, i, j);
+    const double weight2 = square(model.weight(i, j));
+    const double c = model.target.at(i, j);
+    const double z = Z.at(i, j);
+    const double x = clip(weight2 > 0.0 ? c + z / weight2 : z > 0.0 ? upper : lower, lower, upper);
+    return std::array{0.5 * weight2 * square(x - c) - z * (i == j ? x - model.floor : x)};
+  })[0];
+  return dual > 0.0 ? std::sqrt(2.0 * dual) : 0.0;
+}
+
+double distance_scale(const Model& model, double distance) {
+  return distance + 0.03 * model.typical_weight;
+}
+
+void record_gap(const Model& model, double distance, Answer& answer, Run& run) {
+  answer.lower_bound = std::min(distance, distance_lower_bound(model, answer.multiplier, distance));
+  run.record_gap((distance - answer.lower_bound) / distance_scale(model, distance));
+}
+
+double limit_eigenvalue(const Model& model, const arma::mat& Z, Answer& answer) {
+  const double goal = model.floor - singular_slack(model) * model.unit.min();
+  // A variable whose diagonal has no upper bound can never be part of a contradiction.
+  std::vector<arma::uword> order;
+  for (const arma::uword i : arma::uvec(arma::sort_index(Z.diag() % model.unit, "descend"))) {
+    if (Z(i, i) > 0.0 && model.upper.diagonal[i] < infinity) order.push_back(i);
+  }
+  const Support support(model, Z);
+  double limit = infinity;
+  double sum = 0.0;
+  double trace = 0.0;
+  std::size_t count = 0;
+  for (; count < order.size() && limit >= goal; ++count) {
+    sum += support.share(order[count], std::span(order).first(count));
+    trace += Z(order[count], order[count]);
+    limit = std::min(limit, sum / trace);
+  }
+  answer.conflict.clear();
+  if (limit >= goal) return limit;
+
+  order.resize(count);
+  for (std::size_t k = count; k-- > 0 && order.size() > 1;) {
+    const double fewer_sum = sum - support.share(order[k], order);
+    const double fewer_trace = trace - Z(order[k], order[k]);
+    if (!(fewer_sum < goal * fewer_trace - 16.0 * epsilon * std::abs(sum))) continue;
+    sum = fewer_sum;
+    trace = fewer_trace;
+    order.erase(order.begin() + static_cast<std::ptrdiff_t>(k));
+  }
+  std::sort(order.begin(), order.end());
+  const arma::uvec variables(order);
+  const arma::mat certificate = Z(variables, variables) / trace;
+  answer.multiplier.zeros(model.n, model.n);
+  answer.multiplier(variables, variables) = certificate;
+  answer.conflict = std::move(order);
+  return sum / trace;
+}
+
+}  // namespace svip::detail::calibration

@@ -1,0 +1,252 @@
+// Minimises theta(y) = 1/2 |(G + diag y)_+|^2 - b' y, whose gradient is diag((G + diag y)_+) - b.
+// The early steps run in single precision.
+#include "linalg/packed.hpp"
+#include "linalg/symmetric_eigen.hpp"
+#include "models/calibration/diagonal_dual.hpp"
+#include "models/calibration/first_guess.hpp"
+#include "models/calibration/routes.hpp"
+#include "support/knob.hpp"
+
+namespace svip::detail::calibration {
+namespace {
+
+template <class T>
+class NewtonStage {
+ public:
+  NewtonStage(const DiagonalDual& dual, arma::vec& y, Run& run)
+      : dual_(dual),
+        b_(dual.b()),
+        y_(y),
+        run_(run),
+        n_(y.n_elem),
+        eigen_(n_),
+        gradient_(n_),
+        step_(n_),
+        preconditioner_(n_),
+        residual_(n_),
+        direction_(n_),
+        product_(n_) {
+    run.offer_point([this] {
+      Answer latest;
+      write_answer(latest);
+      return latest;
+    });
+  }
+
+  /// Decomposes at y, then moves y along (1, ..., 1) to the minimum, which changes no eigenvector.
+  void evaluate() {
+    const auto timer = run_.time(Phase::psd_projection);
+    eigen_.decompose([&](T* matrix) { dual_.write(y_, matrix); });
+    const double shift = shift_for_trace(eigen_.values(), arma::accu(b_));
+    eigen_.values() += static_cast<T>(shift);
+    y_ += shift;
+
+    theta_ = -dot(b_, y_);
+    gradient_ = -b_;
+    for (std::size_t k = eigen_.first(Side::positive); k < n_; ++k) {
+      const double value = eigen_.values()[k];
+      const T* vector = eigen_.vectors().colptr(k);
+      theta_ += 0.5 * value * value;
+      for (std::size_t i = 0; i < n_; ++i) gradient_[i] += value * square(vector[i]);
+    }
+    error_ = largest_of(n_, [&](std::size_t i) { return gradient_[i] / b_[i]; });
+  }
+
+  /// The largest relative error of a diagonal entry.
+  [[nodiscard]] double error() const { return error_; }
+
+  /// Takes the Newton step, without evaluating there.
+  void move() {
+    const auto timer = run_.time(Phase::newton);
+    solve_newton_system();
+    y_ += step_;
+  }
+
+  /// Evaluates after `move`, and backs off until it has made progress; false if it cannot.
+  bool search() {
+    constexpr int max_halvings = 12;
+    const double theta = theta_;
+    const double error = error_;
+    double slope = dot(gradient_, step_);
+    for (int halvings = 0; halvings < max_halvings && !run_.is_out_of_time(); ++halvings) {
+      evaluate();
+      // Near the minimum theta is lost in rounding, and the error must decide.
+      const double rounding = 100.0 * std::numeric_limits<T>::epsilon() * std::abs(theta);
+      if (theta_ < theta + 1e-4 * slope - rounding) return true;
+      if (theta_ <= theta + rounding) return error_ < 0.9 * error || halvings > 0;
+      step_ *= 0.5;
+      slope *= 0.5;
+      y_ -= step_;
+    }
+    if (theta_ == theta) evaluate();
+    return false;
+  }
+
+  void write_answer(Answer& answer) {
+    const auto timer = run_.time(Phase::psd_projection);
+    for (const Side side : {Side::positive, Side::negative}) {
+      arma::mat& to = side == Side::positive ? answer.matrix : answer.multiplier;
+      to.set_size(n_, n_);
+      const T* part = eigen_.rebuild(side);
+      for_packed(n_, [&](std::size_t, std::size_t i, std::size_t j, double) {
+        to.at(i, j) = part[i + j * n_];
+      });
+    }
+    dual_.finish(answer, run_);
+  }
+
+  [[nodiscard]] T* workspace() { return eigen_.workspace(); }
+
+ private:
+  /// Preconditioned conjugate gradients, to an accuracy that keeps the convergence quadratic.
+  void solve_newton_system() {
+    constexpr int max_steps = 200;
+    build_preconditioner();
+    const double accuracy = std::clamp(knob("CGA", 0.1) * error_, 1e-4, 0.1);
+    step_.zeros();
+    direction_.zeros();
+    residual_ = -gradient_;
+    double fit = 1.0;
+    for (int count = 0; count < max_steps; ++count) {
+      const double previous = fit;
+      fit = sum_of(n_, [&](std::size_t i) { return square(residual_[i]) / preconditioner_[i]; });
+      direction_ = residual_ / preconditioner_ + (fit / previous) * direction_;
+      multiply_jacobian(direction_, product_);
+      const double curvature = dot(direction_, product_);
+      if (!(curvature > 0.0)) break;
+      step_ += (fit / curvature) * direction_;
+      residual_ -= (fit / curvature) * product_;
+      if (knob("TRACE",0)>1) fmt::print("  cg\n");
+      if (largest_of(n_, [&](std::size_t i) { return residual_[i] / b_[i]; }) <= accuracy * error_) break;
+    }
+  }
+
+  /// product = diag(P'(diag h)), and a little of h in case that is singular.
+  void multiply_jacobian(const arma::vec& h, arma::vec& product) {
+    const Side side = eigen_.smaller_side();
+    const std::size_t rank = eigen_.count(side);
+    const T* side_vectors = eigen_.vectors().memptr() + n_ * eigen_.first(side);
+    T* thin = eigen_.workspace();
+    T* mixed = thin + n_ * rank;
+    for (std::size_t k = 0; k < rank; ++k) {
+      for (std::size_t i = 0; i < n_; ++i) {
+        thin[i + k * n_] = static_cast<T>(h[i]) * side_vectors[i + k * n_];
+      }
+    }
+    blas::gemm(blas::Transpose::yes, n_, rank, n_, eigen_.vectors().memptr(), thin, mixed);
+    eigen_.differentiate(mixed, thin);
+    product.zeros();
+    for (std::size_t k = 0; k < rank; ++k) {
+      for (std::size_t i = 0; i < n_; ++i) product[i] += 2.0 * thin[i + k * n_] * side_vectors[i + k * n_];
+    }
+    if (side == Side::negative) product = h - product;
+    product += 1e-6 * std::min(error_, 1.0) * preconditioner_ % h;
+  }
+
+  /// The Jacobian's diagonal: sum over k, l of Q_ik^2 Omega_kl Q_il^2, where Omega is 1 between
+  /// positive eigenvalues, 0 between negative ones, and p / (p - m) between p and m.
+  void build_preconditioner() {
+    const std::size_t negatives = eigen_.count(Side::negative);
+    const std::size_t positives = n_ - negatives;
+    const T* vectors = eigen_.vectors().memptr();
+    const T* values = eigen_.values().memptr();
+    T* squares = eigen_.workspace();  // of the negative side
+    T* omega = squares + n_ * negatives;
+    T* mixed = omega + negatives * positives;
+    for_entries(n_ * negatives, [=](std::size_t k) { squares[k] = vectors[k] * vectors[k]; });
+    for (std::size_t p = 0; p < positives; ++p) {
+      const T value = values[negatives + p];
+      for (std::size_t m = 0; m < negatives; ++m) omega[m + p * negatives] = value / (value - values[m]);
+    }
+    std::fill_n(mixed, n_ * positives, T{0});
+    blas::gemm(blas::Transpose::no, n_, positives, negatives, squares, omega, mixed);
+    preconditioner_.fill(1e-12);
+    product_.zeros();
+    for (std::size_t p = 0; p < positives; ++p) {
+      for (std::size_t i = 0; i < n_; ++i) {
+        const double share = square(vectors[i + (negatives + p) * n_]);
+        product_[i] += share;
+        preconditioner_[i] += 2.0 * share * mixed[i + p * n_];
+      }
+    }
+    preconditioner_ += arma::square(product_);
+  }
+
+  const DiagonalDual& dual_;
+  const arma::vec& b_;
+  arma::vec& y_;
+  Run& run_;
+  std::size_t n_;
+  SymmetricEigen<T> eigen_;
+  double theta_ = 0.0;
+  double error_ = infinity;
+  arma::vec gradient_;
+  arma::vec step_;
+  arma::vec preconditioner_;
+  arma::vec residual_;
+  arma::vec direction_;
+  arma::vec product_;
+};
+
+/// Hands an unfinished answer back, if a limit ends the solve at this iteration.
+template <class T>
+std::optional<Status> stop_at_limit(NewtonStage<T>& stage, Run& run,
+                                    Answer& answer) {
+  run.record({.primal = stage.error(), .dual = 0.0});
+  const std::optional<Status> limit = run.end_iteration();
+  if (limit) stage.write_answer(answer);
+  return limit;
+}
+
+/// Brings y to where one more step should finish.
+std::optional<Status> approach(const DiagonalDual& dual, arma::vec& y, Run& run, Answer& answer) {
+  NewtonStage<float> stage(dual, y, run);
+  run.begin_iteration();
+  stage.evaluate();
+  for (bool progressing = true;; progressing = stage.search()) {
+    if (knob("TRACE",0)>0) fmt::print("single {:.2e}\n", stage.error());
+    if (const std::optional<Status> limit = stop_at_limit(stage, run, answer)) return limit;
+    if (!progressing) return std::nullopt;
+    stage.move();
+    if (stage.error() < knob("SWITCH", 1e-2)) return std::nullopt;
+    run.begin_iteration();
+  }
+}
+
+}  // namespace
+
+std::optional<Status> run_dual_newton(const Model& model, Run& run, Answer& answer) {
+  constexpr int max_steps = 100;
+  const DiagonalDual dual(model, 2.0 * singular_slack(model));
+  arma::vec y = dual.start(answer);
+  const bool suits_single = model.n >= 64 && answer.multiplier.empty() &&
+                            dual.b().max() < 100.0 * dual.b().min() &&
+                            max_norm(model.target) < 100.0 * model.unit.min();
+  if (suits_single) {
+    if (const std::optional<Status> limit = approach(dual, y, run, answer)) return limit;
+  }
+
+  NewtonStage<double> stage(dual, y, run);
+  run.begin_iteration();
+  stage.evaluate();
+  bool progressing = true;
+  for (int step = 0;; ++step) {
+    if (knob("TRACE",0)>0) fmt::print("double {:.2e}\n", stage.error());
+    const bool last = !progressing || step == max_steps;
+    if (last || stage.error() <= 1e3 * run.tolerance()) {
+      stage.write_answer(answer);
+      const auto timer = run.time(Phase::termination);
+      if (dual.confirm(answer, run, stage.workspace())) {
+        static_cast<void>(run.end_iteration());
+        return Status::solved;
+      }
+    }
+    const std::optional<Status> limit = stop_at_limit(stage, run, answer);
+    if (limit || last) return limit;
+    run.begin_iteration();
+    stage.move();
+    progressing = stage.search();
+  }
+}
+
+}  // namespace svip::detail::calibration

@@ -1,0 +1,42 @@
+#include "models/calibration/first_guess.hpp"
+
+#include "linalg/packed.hpp"
+#include "models/calibration/certificate.hpp"
+#include "support/knob.hpp"
+
+namespace svip::detail::calibration {
+namespace {
+
+FirstGuess project_with_trace(const ScaledProblem& problem) {
+  const std::size_t n = problem.n;
+  arma::vec pulled = problem.target;
+  const double size = std::max(max_norm(pulled), 1.0);
+  double trace = 0.0;
+  for (std::size_t j = 0; j < n; ++j) {
+    const std::size_t k = packed_column(n, j);
+    trace += pulled[k] = std::max(0.0, clip(pulled[k], problem.lower[k], problem.upper[k]));
+  }
+  SymmetricEigen<float> eigen(n);
+  eigen.decompose([&](float* matrix) {
+    unpack_lower(n, matrix, [&](std::size_t k) { return pulled[k] / size; });
+  });
+  eigen.values() += static_cast<float>(shift_for_trace(eigen.values(), trace / size));
+  FirstGuess guess{arma::vec(pulled.n_elem, arma::fill::none), std::move(pulled)};
+  pack_lower(n, eigen.rebuild(Side::positive), guess.matrix.memptr());
+  pack_lower(n, eigen.rebuild(Side::negative), guess.multiplier.memptr());
+  guess.matrix *= size;
+  guess.multiplier *= size * knob("ZSCALE", 0.7);
+  return guess;
+}
+
+}  // namespace
+
+FirstGuess first_guess(const ScaledProblem& problem, const Answer& answer) {
+  FirstGuess guess = answer.matrix.empty() ? project_with_trace(problem)
+                                           : FirstGuess{problem.pack_matrix(answer.matrix),
+                                                        problem.pack_multiplier(answer.multiplier)};
+  guess.penalty = knob("RHO0", 0.5) + knob("RHOC", 0.5) * problem.trace_ratio(guess.multiplier);
+  return guess;
+}
+
+}  // namespace svip::detail::calibration

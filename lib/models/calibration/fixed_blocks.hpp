@@ -1,0 +1,25 @@
+#pragma once
+
+#include <armadillo>
+
+#include "models/calibration/certificate.hpp"
+
+namespace svip::detail::calibration {
+
+/// What the principal blocks in which every entry is forced say about the feasible set.
+struct FixedBlocks {
+  /// The smallest eigenvalue of any of them, which no feasible matrix exceeds.
+  double eigenvalue_limit = infinity;
+  /// The same on the unit-diagonal scale, less the floor, and leaving out the null vectors.
+  double room = infinity;
+  /// Columns v with (X - floor I) v = 0 for every feasible X. Without them such a problem has no
+  /// multiplier, and first-order methods crawl.
+  arma::mat null_vectors;
+  /// The eigenvector of eigenvalue_limit.
+  arma::vec weakest;
+};
+
+/// Looks at maximal blocks, found greedily, within a budget of a few decompositions.
+FixedBlocks inspect_fixed_blocks(const Model& model);
+
+}  // namespace svip::detail::calibration

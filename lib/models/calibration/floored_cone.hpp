@@ -1,0 +1,54 @@
+#pragma once
+
+#include <armadillo>
+
+#include "linalg/psd_projection.hpp"
+#include "models/calibration/scaled_problem.hpp"
+
+namespace svip::detail::calibration {
+
+/// The scaled matrices whose eigenvalues clear the floor by a margin, on the face that has the given
+/// null vectors. The margin lets a nearby point of the box clear the floor itself.
+class FlooredCone {
+ public:
+  FlooredCone(const ScaledProblem& problem, double floor, const arma::mat& null_vectors);
+
+  /// The margin is relative to each diagonal entry.
+  void set_margin(double margin);
+  void set_allowed_error(double error) { allowed_error_ = has_face() ? 0.0 : error; }
+  [[nodiscard]] bool has_face() const { return !face_normals_.empty(); }
+
+  /// out = P(argument); they may be the same.
+  void project(View argument, Span out);
+  /// P(v) - v for the last v.
+  [[nodiscard]] View normal() const { return normal_; }
+  /// The same for the last decomposed v, in a form that certainly lies in the dual cone. False if
+  /// that decomposition was not exact.
+  bool certain_normal(Span out);
+
+  [[nodiscard]] bool was_exact() const { return was_exact_; }
+  /// Replaces u by its negative part, without the noise of its smallest eigenvalues, using this cone's workspace.
+  void negative_part_of(Span u);
+
+  [[nodiscard]] PsdProjection& projection() { return projection_; }
+
+ private:
+  void add_to_diagonal(Span u, double sign, const arma::vec& entries) const;
+  /// u <- Q u Q, where Q projects off the null vectors.
+  void restrict_to_face(Span u);
+
+  const ScaledProblem& problem_;
+  PsdProjection projection_;
+  arma::vec floor_;
+  arma::vec margin_;
+  double allowed_error_ = 0.0;
+  bool was_exact_ = false;
+  bool has_own_decomposition_ = false;
+  arma::vec normal_;
+  arma::mat face_normals_;  // orthonormal
+  arma::mat square_;
+  arma::mat thin_;
+  arma::mat core_;
+};
+
+}  // namespace svip::detail::calibration

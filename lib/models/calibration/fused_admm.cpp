@@ -1,0 +1,125 @@
+// Douglas and Rachford's form of ADMM, in the argument v of the projection. With the cone's share a
+// of the weights, the penalty rho and kappa = rho + a:
+//
+//     X = P(v),    Z = kappa (X - v),
+//     Y = clip((2 rho X - kappa v + W^2 C) / (rho + W^2 - a)),
+//     v+ = v + gamma rho / kappa (Y - X).
+#include "linalg/packed.hpp"
+#include "methods/iteration.hpp"
+#include "methods/penalty_schedule.hpp"
+#include "models/calibration/first_guess.hpp"
+#include "models/calibration/referee.hpp"
+#include "models/calibration/routes.hpp"
+#include "support/knob.hpp"
+
+namespace svip::detail::calibration {
+namespace {
+
+class FusedAdmm final : public Iteration {
+ public:
+  FusedAdmm(const ScaledProblem& problem, FlooredCone& cone, double rho, Run& run)
+      : problem_(problem),
+        cone_(cone),
+        run_(run),
+        rho_(rho),
+        X_(packed_size(problem.n), arma::fill::none),
+        Y_(packed_size(problem.n), arma::fill::none),
+        schedule_(run.iterations() + static_cast<int>(knob("FIRST", 3)), knob("THR", 2.0)) {}
+
+  [[nodiscard]] double kappa() const { return rho_ + problem_.cone_weight; }
+  [[nodiscard]] Candidate candidate() const { return {X_, Y_, kappa()}; }
+
+  void predict(View v) override {
+    {
+      const auto timer = run_.time(Phase::psd_projection);
+      cone_.project(v, X_);
+    }
+    project_on_box(v);
+  }
+
+  Step correct(View v, Span image) override {
+    const auto timer = run_.time(Phase::correction);
+    for_entries(v.size(), [=, X = X_.memptr(), Y = Y_.memptr(),
+                           step = knob("GAMMA", 1.8) * rho_ / kappa()](std::size_t k) {
+      image[k] = v[k] + step * (Y[k] - X[k]);
+    });
+    return {};
+  }
+
+  /// Balances how far Z and X have moved since the last look.
+  bool retune(Span v) override {
+    if (!schedule_.is_due(run_.iterations())) return false;
+    const View normal = cone_.normal();
+    const bool has_checkpoint = !X_then_.empty();
+    if (!has_checkpoint) X_then_ = Z_then_ = arma::vec(v.size(), arma::fill::zeros);
+    const auto [primal2, dual2] = sum_entries<2>(v.size(), [&, kappa = kappa()](std::size_t k) {
+      const double z = kappa * normal[k];
+      return std::array{square(X_[k] - std::exchange(X_then_[k], X_[k])),
+                        square(z - std::exchange(Z_then_[k], z))};
+    });
+    // X drifts where the weights are tiny; that is no reason to lose hold of Z.
+    const double least = 0.15 * problem_.trace_ratio(Z_then_) / rho_;
+    const double suggested = std::pow(knob("BAL", 1.0) * std::sqrt(dual2 / primal2) / rho_, 0.75);
+    if (knob("TRACE",0)>0) fmt::print("suggested {}\n", suggested);
+    const double factor = has_checkpoint ? schedule_.damp(std::max(suggested, least)) : 1.0;
+    if (factor == 1.0) return false;
+
+    // The same X and Z under the new penalty; then a plain step.
+    rho_ *= factor;
+    for_entries(v.size(), [&, kappa = kappa()](std::size_t k) { v[k] = X_[k] - Z_then_[k] / kappa; });
+    project_on_box(v);
+    correct(v, v);
+    return true;
+  }
+
+  [[nodiscard]] View weights() const override { return {}; }
+
+ private:
+  void project_on_box(View v) {
+    const auto timer = run_.time(Phase::box_projection);
+    const View X = X_;
+    const Span Y = Y_;
+    const View target = problem_.target;
+    const View weight2 = problem_.weight2;
+    const View lower = problem_.lower;
+    const View upper = problem_.upper;
+    for_entries(v.size(), [=, rho = rho_, kappa = kappa(), a = problem_.cone_weight](std::size_t k) {
+      Y[k] = clip((2.0 * rho * X[k] - kappa * v[k] + weight2[k] * target[k]) / (rho + weight2[k] - a),
+                  lower[k], upper[k]);
+    });
+  }
+
+  const ScaledProblem& problem_;
+  FlooredCone& cone_;
+  Run& run_;
+  double rho_;
+  arma::vec X_;
+  arma::vec Y_;
+  PenaltySchedule schedule_;
+  arma::vec X_then_;
+  arma::vec Z_then_;
+};
+
+}  // namespace
+
+std::optional<Status> run_fused_admm(const Model& model, const FixedBlocks& blocks, Run& run, Answer& answer) {
+  auto setup = run.time(Phase::setup);
+  const ScaledProblem problem(model, true, answer.multiplier);
+  FirstGuess guess = first_guess(problem, answer);
+  FlooredCone cone(problem, model.floor, blocks.null_vectors);
+  FusedAdmm method(problem, cone, guess.penalty, run);
+  Referee referee(model, problem, cone, blocks.room, run, answer);
+  arma::vec v = std::move(guess.matrix);
+  add_scaled(v, -1.0 / method.kappa(), guess.multiplier);
+  guess.multiplier.reset();
+  if (answer.matrix.empty()) cone.set_allowed_error(1e-3 * norm(v));
+  run.offer_point([&] { return referee.copy(method.candidate()); });
+  setup.stop();
+
+  const Status status = iterate(
+      method, v, static_cast<std::size_t>(knob("MEM", 10)), [&] { return referee.judge(method.candidate()); }, run);
+  if (status != Status::solved && status != Status::infeasible) answer = referee.copy(method.candidate());
+  return referee.wants_restart() ? run.limit_reached() : status;
+}
+
+}  // namespace svip::detail::calibration

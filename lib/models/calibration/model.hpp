@@ -1,0 +1,63 @@
+#pragma once
+
+#include <armadillo>
+#include <string>
+#include <vector>
+
+#include "linalg/vector.hpp"
+#include "svip/calibrate.hpp"
+
+namespace svip::detail::calibration {
+
+/// A symmetric table that stores no matrix while its off-diagonal entries are all the same.
+struct Table {
+  double off_diagonal = 0.0;
+  arma::vec diagonal{};
+  arma::mat full{};  ///< if not empty, it holds the off-diagonal entries
+
+  [[nodiscard]] double operator()(std::size_t i, std::size_t j) const {
+    return i == j ? diagonal[i] : full.empty() ? off_diagonal : full.at(i, j);
+  }
+};
+
+/// A checked Calibration in the one form that the routes see: symmetric, on the correlation scale
+/// if it is a covariance, with fixed entries and the diagonal mode folded into the bounds.
+struct Model {
+  std::size_t n = 0;
+  arma::mat target;
+  Table lower;
+  Table upper;
+  /// W_ij = root_weight_i root_weight_j element_weight_ij; an empty element_weight is ones.
+  arma::vec root_weight;
+  arma::mat element_weight;
+  /// The size of each diagonal entry, which errors are relative to.
+  arma::vec unit;
+  /// The geometric mean of W_ij sqrt(unit_i unit_j) where it is positive.
+  double typical_weight = 1.0;
+  double floor = 0.0;
+  bool floor_is_default = true;
+  /// The input's index of each variable; those with zero variance are left out.
+  arma::uvec kept;
+  /// Standard deviations, for a covariance; otherwise empty.
+  arma::vec deviation;
+  bool input_was_edited = false;  ///< averaged, filled in or cleared
+
+  [[nodiscard]] double weight(std::size_t i, std::size_t j) const {
+    return root_weight[i] * root_weight[j] * (element_weight.empty() ? 1.0 : element_weight.at(i, j));
+  }
+  [[nodiscard]] double clipped(double value, std::size_t i, std::size_t j) const {
+    return clip(value, lower(i, j), upper(i, j));
+  }
+  /// A fixed positive diagonal, no other constraint that can bind, and weights of rank one.
+  [[nodiscard]] bool has_only_diagonal_constraints() const;
+};
+
+/// The value of a symmetric pair of cells, either of which may be missing.
+inline double mean_of_present(double a, double b) {
+  return a == b || std::isnan(b) ? a : std::isnan(a) ? b : 0.5 * (a + b);
+}
+
+/// Throws InputError for bad input.
+Model make_model(const Calibration& problem, std::vector<std::string>& warnings);
+
+}  // namespace svip::detail::calibration

@@ -1,0 +1,106 @@
+#include "models/calibration/scaled_problem.hpp"
+
+#include "linalg/packed.hpp"
+#include "support/knob.hpp"
+
+namespace svip::detail::calibration {
+namespace {
+
+/// The r for which sqrt(r_i r_j) best fits the weights on the unit-diagonal scale, in the logarithm.
+arma::vec row_weights(const Model& model) {
+  arma::vec logs = arma::log(arma::square(model.root_weight) % model.unit);
+  if (!model.element_weight.empty()) {
+    arma::vec means(model.n, arma::fill::zeros);
+    for_columns(model.n, [&](std::size_t j) {
+      double count = 0.0;
+      for (const double weight : model.element_weight.col(j)) {
+        if (weight > 0.0) means[j] += (std::log(weight) - means[j]) / ++count;
+      }
+    });
+    logs += 2.0 * means - arma::mean(means);
+  }
+  logs.replace(-infinity, std::log(model.typical_weight));
+  return arma::exp(logs);
+}
+
+/// Of each row, on the unit-diagonal scale: the size of Z's diagonal if all entries have to move.
+arma::vec mean_square_weights(const Model& model) {
+  arma::vec means(model.n, arma::fill::zeros);
+  for_columns(model.n, [&](std::size_t j) {
+    for (std::size_t i = 0; i < model.n; ++i) means[j] += square(model.weight(i, j)) * model.unit[i];
+  });
+  return means % model.unit / static_cast<double>(model.n);
+}
+
+}  // namespace
+
+ScaledProblem::ScaledProblem(const Model& model, bool equilibrate, const arma::mat& Z)
+    : n(model.n),
+      d(n, arma::fill::ones),
+      target(packed_size(n), arma::fill::none),
+      lower(packed_size(n), arma::fill::none),
+      upper(packed_size(n), arma::fill::none),
+      weight2(packed_size(n), arma::fill::none) {
+  const arma::vec rows = row_weights(model) / model.typical_weight;
+  if (equilibrate) {
+    objective_scale = square(model.typical_weight);
+    arma::vec force = Z.empty() ? mean_square_weights(model) : arma::abs(Z.diag()) % model.unit;
+    force /= objective_scale;
+    if (!Z.empty()) force += knob("FL", 0.1) * arma::square(rows);
+    force.replace(0.0, 1.0);
+    d = arma::sqrt(arma::sqrt(force) / model.unit);
+  }
+  unit = arma::square(d) % model.unit;
+  row_weight2 = arma::square(rows / unit);
+  for_packed(n, [&](std::size_t k, std::size_t i, std::size_t j, double factor) {
+    const double scale = d[i] * d[j];
+    target[k] = factor * scale * model.target.at(i, j);
+    lower[k] = factor * scale * model.lower(i, j);
+    upper[k] = factor * scale * model.upper(i, j);
+    weight2[k] = square(model.weight(i, j) / scale) / objective_scale;
+  });
+  cone_weight = 0.5 * weight2.min();
+}
+
+double ScaledProblem::trace_ratio(View Z) const {
+  double trace = 0.0;
+  for (std::size_t j = 0; j < n; ++j) trace += Z[packed_column(n, j)];
+  return std::max(trace, 0.0) / arma::accu(unit);
+}
+
+double ScaledProblem::imbalance(const arma::vec& multiplier_diagonal) const {
+  const arma::vec force = knob("FL", 0.1) * row_weight2 + arma::abs(multiplier_diagonal) / unit;
+  return force.max() / force.min();
+}
+
+arma::vec ScaledProblem::pack_matrix(const arma::mat& X) const {
+  arma::vec packed(packed_size(n), arma::fill::none);
+  for_packed(n, [&](std::size_t k, std::size_t i, std::size_t j, double factor) {
+    packed[k] = factor * d[i] * d[j] * X.at(i, j);
+  });
+  return packed;
+}
+
+arma::vec ScaledProblem::pack_multiplier(const arma::mat& Z) const {
+  arma::vec packed(packed_size(n), arma::fill::none);
+  for_packed(n, [&](std::size_t k, std::size_t i, std::size_t j, double factor) {
+    packed[k] = factor * Z.at(i, j) / (objective_scale * d[i] * d[j]);
+  });
+  return packed;
+}
+
+void ScaledProblem::unpack_matrix(View packed, arma::mat& X) const {
+  X.set_size(n, n);
+  for_packed(n, [&](std::size_t k, std::size_t i, std::size_t j, double factor) {
+    X.at(i, j) = packed[k] / (factor * d[i] * d[j]);
+  });
+}
+
+void ScaledProblem::unpack_multiplier(View packed, double factor, arma::mat& Z) const {
+  Z.set_size(n, n);
+  for_packed(n, [&](std::size_t k, std::size_t i, std::size_t j, double packing) {
+    Z.at(i, j) = factor * objective_scale * d[i] * d[j] * packed[k] / packing;
+  });
+}
+
+}  // namespace svip::detail::calibration

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <armadillo>
+
+#include "models/calibration/model.hpp"
+
+namespace svip::detail::calibration {
+
+/// The model as the splitting methods see it: packed, in the variable D X D for a diagonal D (which
+/// keeps the cone), and with the objective divided by a constant, so that weights are near 1.
+struct ScaledProblem {
+  /// Without `equilibrate`, D and the constant are 1. With it, D balances the diagonals of X and of
+  /// the multiplier Z, which is guessed from the weights if it is empty.
+  ScaledProblem(const Model& model, bool equilibrate, const arma::mat& Z);
+
+  /// trace(Z) / trace(X) for a packed Z: the natural size of the penalty.
+  [[nodiscard]] double trace_ratio(View Z) const;
+  /// How far D is from balancing this scaled diagonal of Z: a ratio, at least 1.
+  [[nodiscard]] double imbalance(const arma::vec& multiplier_diagonal) const;
+
+  /// From and to the lower triangle of a matrix on the model's scale.
+  [[nodiscard]] arma::vec pack_matrix(const arma::mat& X) const;
+  [[nodiscard]] arma::vec pack_multiplier(const arma::mat& Z) const;
+  void unpack_matrix(View packed, arma::mat& X) const;
+  void unpack_multiplier(View packed, double factor, arma::mat& Z) const;
+
+  std::size_t n;
+  arma::vec d;
+  double objective_scale = 1.0;
+  arma::vec unit;  ///< d^2 times the model's
+  arma::vec row_weight2;  ///< the typical weight2 of each row
+  arma::vec target;
+  arma::vec lower;
+  arma::vec upper;
+  arma::vec weight2;
+  /// The share of every weight2 that the cone's block takes: half of the smallest.
+  double cone_weight = 0.0;
+};
+
+}  // namespace svip::detail::calibration

@@ -1,0 +1,217 @@
+// As a two-block problem: f(x) = P x + q on the whole space, y in the box of the constraints that
+// have a bound, and C x - y = 0. The program's multipliers are -lambda.
+#include "linalg/sparse_assembly.hpp"
+#include "models/best_point.hpp"
+#include "models/quadratic/auxiliary.hpp"
+#include "models/quadratic/barrier_newton.hpp"
+#include "models/quadratic/optimality.hpp"
+#include "models/staged_solve.hpp"
+#include "support/knob.hpp"
+#include "svip/quadratic.hpp"
+
+namespace svip {
+namespace detail::quadratic {
+namespace {
+
+/// Newton steps converge so fast that a few more, past the tolerance, cost little and buy trust.
+constexpr double newton_surplus = 1e-2;
+
+/// Calls visit(point) after each Newton step, until that returns true, a limit is reached, or the
+/// steps stall. `visit` gets the point as `measure` left it, and its residuals.
+template <class Visit>
+void follow_newton(const Program& program, const ScaledProgram& scaled, NewtonSystem& system, double least_force, Run& run,
+                   const Visit& visit) {
+  BarrierNewton newton(scaled, system, least_force, run);
+  StallWatch watch(static_cast<int>(knob("PAT", 30)));
+  while (!run.limit_reached() && newton.step()) {
+    run.begin_iteration();
+    auto timer = run.time(Phase::termination);
+    Iterate point = newton.point();
+    const Residuals residuals = measure(program, point);
+    const bool done = visit(point, residuals);
+    timer.stop();
+    if (run.end_iteration() || done || watch.has_stalled(residuals)) return;
+  }
+}
+
+class QuadraticStages final : public StagedProgram {
+ public:
+  QuadraticStages(Program program, const QuadraticPoint& start, bool maximise, Run& run)
+      : program_(std::move(program)),
+        scaled_(program_),
+        sign_(maximise ? -1.0 : 1.0),
+        run_(run),
+        bounded_(arma::find(program_.lower > -infinity || program_.upper < infinity)),
+        best_{{start_vector(start.x, program_.variables(), "x"),
+               sign_ * arma::join_cols(start_vector(start.y, program_.rows(), "y"),
+                                       start_vector(start.z, program_.variables(), "z"))}},
+        latest_(best_.point) {
+    run.offer_point([this] { return user_point(latest_, sign_); });
+  }
+
+  [[nodiscard]] Problem two_block_problem() const override {
+    SparseAssembly rows;
+    arma::uvec position(program_.constraints(), arma::fill::value(bounded_.n_elem));
+    for (std::size_t k = 0; k < bounded_.n_elem; ++k) {
+      position[bounded_[k]] = k;
+      if (bounded_[k] >= program_.rows()) rows.add(k, bounded_[k] - program_.rows(), 1.0);
+    }
+    program_.A.for_each([&](std::size_t i, std::size_t j, double value) {
+      if (position[i] < bounded_.n_elem) rows.add(position[i], j, value);
+    });
+    return {.x = {program_.variables(), Operator::affine(program_.P.to_map(), program_.q)},
+            .y = {bounded_.n_elem, {}, Set::box(program_.lower(bounded_), program_.upper(bounded_))},
+            .A = rows.to_matrix(bounded_.n_elem, program_.variables()).to_map(),
+            .B = -1.0,
+            .b = arma::zeros(bounded_.n_elem)};
+  }
+
+  /// An equality is always active, and bears a much stiffer penalty.
+  [[nodiscard]] arma::vec penalty_factors() const override {
+    return 1.0 + knob("EQP", 1e3) * arma::conv_to<arma::vec>::from(program_.lower(bounded_) == program_.upper(bounded_));
+  }
+
+  Point resume_point() override {
+    arma::vec values(program_.constraints());
+    program_.constrain(best_.point.x, values);
+    return {best_.point.x, arma::min(arma::max(values, program_.lower), program_.upper).eval()(bounded_), -best_.point.y(bounded_)};
+  }
+
+  std::optional<Status> judge(const PointView& candidate) override {
+    Iterate point{to_vector(candidate.x), arma::zeros(program_.constraints())};
+    point.y(bounded_) = -borrow(candidate.lambda);
+    const Iterate previous = latest_;
+    if (consider(point, measure(program_, point)) <= run_.tolerance()) return Status::solved;
+    // With nothing to converge to, the iterates drift along a certificate.
+    if (++judgements_ % 5 != 0) return std::nullopt;
+    if (finds_farkas(point.y - previous.y)) return Status::infeasible;
+    return finds_ray(point.x - previous.x) ? std::optional(Status::unbounded) : std::nullopt;
+  }
+
+  double newton_cost() override {
+    // About 20 steps; but first-order steps finish only one hard program in five.
+    constexpr double typical_steps = 20.0 / 5.0;
+    system_ = std::make_unique<NewtonSystem>(scaled_);
+    // In flops of a factorisation: passes over the factor, the data and the vectors.
+    const double iteration = 4.0 * system_->factor_entries() + 100.0 * static_cast<double>(program_.constraints());
+    return system_->factorisation_cost() < infinity ? typical_steps * (system_->factorisation_cost() / iteration + 5.0) : infinity;
+  }
+
+  /// If a start with small multipliers fails, they may be huge, or there may be no solution.
+  std::optional<Status> run_newton() override {
+    if (const std::optional<Status> verdict = attempt_newton(knob("F0", 1.0))) return verdict;
+    if (const std::optional<Status> verdict = diagnose()) return verdict;
+    return attempt_newton(1e4);
+  }
+
+  std::optional<Status> attempt_newton(double least_force) {
+    int steps_since_solved = 0;
+    bool infeasible = false;
+    follow_newton(program_, scaled_, *system_, least_force, run_, [&](const Iterate& point, const Residuals& residuals) {
+      const double best = consider(point, residuals);
+      if (best <= run_.tolerance()) return best <= newton_surplus * run_.tolerance() || ++steps_since_solved > 2;
+      infeasible = finds_farkas(point.y);
+      return infeasible;
+    });
+    if (worst_of(best_.residuals) <= run_.tolerance()) return Status::solved;
+    return infeasible ? std::optional(Status::infeasible) : std::nullopt;
+  }
+
+  std::optional<Status> diagnose() override {
+    const std::size_t n = program_.variables();
+    bool found = false;
+    if (!feasible_x_) {
+      solve_auxiliary(least_violation_program(scaled_), [&](const Iterate& auxiliary) {
+        Iterate point = scaled_.unscaled(auxiliary.x.head(n), auxiliary.y.head(program_.constraints()));
+        found = finds_farkas(point.y);
+        if (measure(program_, point).primal <= newton_surplus * run_.tolerance()) feasible_x_ = point.x;
+        return found || feasible_x_;
+      });
+    }
+    if (found) return Status::infeasible;
+    if (!feasible_x_) return std::nullopt;
+    solve_auxiliary(steepest_ray_program(scaled_), [&](const Iterate& auxiliary) {
+      found = finds_ray(scaled_.column_scale % auxiliary.x);
+      return found;
+    });
+    return found ? std::optional(Status::unbounded) : std::nullopt;
+  }
+
+  void write_result(Status status, QuadraticResult& result) {
+    Iterate& point = best_.point;
+    if (status == Status::unbounded && feasible_x_) point.x = *feasible_x_;
+    run_.record(measure(program_, point));
+    static_cast<QuadraticPoint&>(result) = user_point(point, sign_);
+    if (status == Status::infeasible) {
+      result.certificate = user_point({{}, certificate_}, 1.0);
+      result.message = "no point meets all the constraints";
+    } else if (status == Status::unbounded) {
+      result.certificate.x = certificate_;
+      result.message = "the objective improves without limit";
+    } else {
+      result.objective = sign_ * objective(program_, point.x);
+    }
+  }
+
+ private:
+  [[nodiscard]] QuadraticPoint user_point(const Iterate& point, double sign) const {
+    return {point.x, sign * point.y.head(program_.rows()), sign * point.y.tail(program_.variables())};
+  }
+
+  /// Returns the worst residual of the best point.
+  double consider(const Iterate& point, const Residuals& residuals) {
+    run_.record(residuals);
+    if (worst_of(residuals) < infinity) latest_ = point;
+    if (!feasible_x_ && residuals.primal <= newton_surplus * run_.tolerance() && max_norm(point.x) < 1e8) feasible_x_ = point.x;
+    best_.offer(point, residuals);
+    return worst_of(best_.residuals);
+  }
+
+  bool keeps(std::optional<arma::vec> certificate) {
+    if (certificate) certificate_ = std::move(*certificate);
+    return certificate.has_value();
+  }
+  bool finds_farkas(const arma::vec& y) { return keeps(farkas_certificate(program_, scaled_, y)); }
+  bool finds_ray(const arma::vec& x) { return feasible_x_ && keeps(improving_ray(program_, scaled_, x)); }
+
+  template <class Visit>
+  void solve_auxiliary(const Program& auxiliary, const Visit& visit) {
+    const ScaledProgram scaled(auxiliary);
+    NewtonSystem system(scaled);
+    if (system.factorisation_cost() == infinity) return;
+    follow_newton(auxiliary, scaled, system, 1.0, run_, [&](const Iterate& point, const Residuals& residuals) {
+      return visit(point) || worst_of(residuals) < 1e-14;
+    });
+  }
+
+  Program program_;
+  ScaledProgram scaled_;
+  double sign_;
+  Run& run_;
+  arma::uvec bounded_;
+  BestPoint<Iterate> best_;
+  Iterate latest_;
+  int judgements_ = 0;
+  std::unique_ptr<NewtonSystem> system_;
+  std::optional<arma::vec> feasible_x_;
+  arma::vec certificate_;
+};
+
+}  // namespace
+}  // namespace detail::quadratic
+
+QuadraticResult solve(const QuadraticProgram& program, const Options& options, const QuadraticPoint& start) {
+  const detail::ThreadScope threads(options.threads, (program.P.n_nonzero + program.A.n_nonzero) / 4);
+  detail::Run run(options);
+  auto setup = run.time(detail::Phase::setup);
+  detail::check_options(options);
+  detail::quadratic::QuadraticStages stages(detail::quadratic::make_program(program), start, program.maximise, run);
+  setup.stop();
+  QuadraticResult result;
+  const Status status = detail::solve_in_stages(stages, !start.x.empty(), options, run, result);
+  stages.write_result(status, result);
+  run.summarise(status, result);
+  return result;
+}
+
+}  // namespace svip

@@ -1,0 +1,162 @@
+// As a two-block problem: f(x) = c on the whole space, y in the cone, and A x - y = b. Then lambda
+// is the dual matrix Y.
+#include "methods/settings.hpp"
+#include "models/best_point.hpp"
+#include "models/semidefinite/barrier_newton.hpp"
+#include "models/semidefinite/optimality.hpp"
+#include "models/staged_solve.hpp"
+#include "sets/block_set.hpp"
+#include "support/memory.hpp"
+#include "svip/semidefinite.hpp"
+
+namespace svip {
+namespace detail::semidefinite {
+namespace {
+
+class SemidefiniteStages final : public StagedProgram {
+ public:
+  SemidefiniteStages(const SemidefiniteProgram& given, const SemidefinitePoint& start, Run& run)
+      : program_(given),
+        cone_(program_.cone(), program_.b.n_elem, "blocks"),
+        run_(run),
+        best_{{start_vector(start.x, program_.c.n_elem, "x"), program_.pack(start.Y)}},
+        latest_(best_.point) {
+    run.offer_point([this] { return SemidefinitePoint{latest_.x, program_.unpack(latest_.Y)}; });
+  }
+
+  [[nodiscard]] Problem two_block_problem() const override {
+    return {.x = {program_.c.n_elem, Operator::affine(0.0, program_.c)},
+            .y = {program_.b.n_elem, {}, program_.cone()},
+            .A = program_.A.to_map(),
+            .B = -1.0,
+            .b = program_.b};
+  }
+
+  Point resume_point() override { return {best_.point.x, nearest_slack(best_.point.x), best_.point.Y}; }
+
+  std::optional<Status> judge(const PointView& candidate) override {
+    Iterate point{to_vector(candidate.x), to_vector(candidate.lambda)};
+    Residuals residuals = measure(program_, point, to_vector(candidate.y));
+    // Projections are dear, so they wait until the point looks good, or for every fifth look.
+    const bool is_close = residuals.dual <= run_.tolerance() && worst_of(residuals) <= 30.0 * run_.tolerance();
+    if (!is_close && judgements_++ % 5 != 0 && !run_.limit_reached()) {
+      run_.record(residuals);
+      return std::nullopt;
+    }
+    cone_.project(point.Y);
+    residuals = measure(program_, point, nearest_slack(point.x));
+    // With nothing to converge to, the iterates drift along a certificate.
+    Iterate drift{point.x - latest_.x, point.Y - latest_.Y};
+    if (residuals.primal > 1e-3) cone_.project(drift.Y);
+    if (residuals.primal <= 1e-3) drift.Y.zeros();
+    return consider(point, residuals, drift);
+  }
+
+  double newton_cost() override {
+    constexpr double typical_steps = 15.0;
+    const auto m = static_cast<double>(program_.c.n_elem);
+    if (m > 2000.0 && 4.0 * sizeof(double) * m * m > memory_limit_bytes()) return infinity;
+    schur_ = std::make_unique<SchurComplement>(program_);
+    // A projection costs about as much as 25 n^3 flops of a product, and a step five projections.
+    double projections = 1e6;
+    for (const Program::Cone& cone : program_.cones) projections += 25.0 * std::pow(static_cast<double>(cone.order), 3);
+    const double iteration = projections + 200.0 * static_cast<double>(program_.A.entry_count());
+    return typical_steps * (5.0 * projections + schur_->cost() + m * m * m / 2.0) / iteration;
+  }
+
+  std::optional<Status> run_newton() override { return follow_newton(true); }
+
+  /// Newton steps diverge along a certificate, if there is one.
+  std::optional<Status> diagnose() override { return follow_newton(false); }
+
+  void write_result(Status status, SemidefiniteResult& result) {
+    if (status == Status::unbounded) best_.point.x = feasible_x_;
+    const Iterate& point = best_.point;
+    run_.record(best_.residuals);
+    result.x = point.x;
+    result.Y = program_.unpack(point.Y);
+    if (status == Status::infeasible) {
+      result.certificate.Y = program_.unpack(certificate_);
+      result.message = "no x makes the matrix positive semidefinite";
+    } else if (status == Status::unbounded) {
+      result.certificate.x = certificate_;
+      result.message = "the objective falls without limit";
+    } else {
+      result.objective = dot(program_.c, point.x);
+    }
+  }
+
+ private:
+  arma::vec nearest_slack(const arma::vec& x) {
+    arma::vec slack = program_.image(x) - program_.b;
+    cone_.project(slack);
+    return slack;
+  }
+
+  std::optional<Status> consider(const Iterate& point, const Residuals& residuals, const Iterate& drift) {
+    run_.record(residuals);
+    if (worst_of(residuals) < infinity) latest_ = point;
+    best_.offer(point, residuals);
+    if (worst_of(residuals) <= run_.tolerance()) return Status::solved;
+    return find_certificate(point, residuals, drift);
+  }
+
+  std::optional<Status> find_certificate(const Iterate& point, const Residuals& residuals, const Iterate& drift) {
+    if (feasible_x_.empty() && residuals.primal <= run_.tolerance()) feasible_x_ = point.x;
+    const bool is_feasible = !feasible_x_.empty();
+    std::optional<arma::vec> found = is_feasible ? improving_ray(program_, drift.x) : farkas_certificate(program_, drift.Y);
+    if (!found) return std::nullopt;
+    certificate_ = std::move(*found);
+    return is_feasible ? Status::unbounded : Status::infeasible;
+  }
+
+  /// Without `keeps_points` it looks for a certificate only.
+  std::optional<Status> follow_newton(bool keeps_points) {
+    BarrierNewton newton(program_, *schur_, run_);
+    StallWatch watch(15);
+    while (newton.step()) {
+      run_.begin_iteration();
+      auto timer = run_.time(Phase::termination);
+      const Iterate point = newton.point();
+      const Residuals residuals = measure(program_, point, newton.slack());
+      const std::optional<Status> verdict =
+          keeps_points ? consider(point, residuals, point) : find_certificate(point, residuals, point);
+      timer.stop();
+      const bool at_limit = run_.end_iteration().has_value();
+      if (verdict) return verdict;
+      if (at_limit || worst_of(residuals) <= run_.tolerance() || watch.has_stalled(residuals)) break;
+    }
+    return std::nullopt;
+  }
+
+  Program program_;
+  BlockSet cone_;
+  Run& run_;
+  BestPoint<Iterate> best_;
+  Iterate latest_;
+  int judgements_ = 0;
+  std::unique_ptr<SchurComplement> schur_;
+  arma::vec feasible_x_;
+  arma::vec certificate_;
+};
+
+}  // namespace
+}  // namespace detail::semidefinite
+
+SemidefiniteResult solve(const SemidefiniteProgram& program, const Options& options, const SemidefinitePoint& start) {
+  std::size_t work = program.entries.size() + program.c.n_elem * program.c.n_elem;
+  for (const auto& shape : program.blocks) work += shape.order * (shape.diagonal ? 1 : shape.order);
+  const detail::ThreadScope threads(options.threads, work / 2);
+  detail::Run run(options);
+  auto setup = run.time(detail::Phase::setup);
+  detail::check_options(options);
+  detail::semidefinite::SemidefiniteStages stages(program, start, run);
+  setup.stop();
+  SemidefiniteResult result;
+  const Status status = detail::solve_in_stages(stages, !start.x.empty(), options, run, result);
+  stages.write_result(status, result);
+  run.summarise(status, result);
+  return result;
+}
+
+}  // namespace svip

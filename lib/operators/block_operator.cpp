@@ -1,0 +1,108 @@
+#include "operators/block_operator.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace svip {
+
+Operator Operator::blocks(std::vector<std::pair<arma::uword, Operator>> parts) {
+  return Operator([parts = std::move(parts)](const detail::Place& place,
+                                             detail::BlockOperator& block) {
+    place.divide(parts, [&](const detail::Place& part, const Operator& op) { block.add(part, op); });
+  });
+}
+
+namespace detail {
+
+BlockOperator::BlockOperator(const Operator& op, std::size_t size, const std::string& field)
+    : slope_(size, arma::fill::zeros), offset_(size, arma::fill::zeros) {
+  add(Place{{0, size}, field}, op);
+}
+
+void BlockOperator::add(const Place& place, const Operator& op) {
+  if (op.place_ && place.size > 0) op.place_(place, *this);
+}
+
+void BlockOperator::add_slope(const Place& place, const arma::vec& slope) {
+  if (const arma::uword i = slope.index_min(); slope[i] < 0.0) {
+    report_defect(fmt::format("{} is not monotone: diagonal entry {} of its matrix is {}",
+                              place.field, i + 1, slope[i]));
+  }
+  assign(place.of(slope_), slope);
+}
+
+void BlockOperator::add_offset(const Range& range, const arma::vec& offset) {
+  assign(range.of(offset_), offset);
+}
+
+void BlockOperator::add_map(const Range& range, std::unique_ptr<MonotoneMap> map) {
+  pieces_.push_back({range, std::move(map)});
+}
+
+void BlockOperator::evaluate(View u, Span value) {
+  const View slope = slope_;
+  const View offset = offset_;
+  for_entries(u.size(), [=](std::size_t i) { value[i] = slope[i] * u[i] + offset[i]; });
+  for (const auto& piece : pieces_) {
+    if (!piece.action->traits().has_values) continue;
+    piece.action->evaluate(piece.read(u), piece.of(value));
+    add_scaled(piece.of(value), 1.0, piece.read(offset));
+  }
+}
+
+std::optional<double> BlockOperator::potential(View u) {
+  double sum = constant_ + sum_of(u.size(), [&](std::size_t i) {
+                 return (0.5 * slope_[i] * u[i] + offset_[i]) * u[i];
+               });
+  for (const auto& piece : pieces_) {
+    const std::optional<double> term = piece.action->potential(piece.read(u));
+    if (!term) return std::nullopt;
+    sum += *term;
+  }
+  return sum;
+}
+
+bool BlockOperator::has_values() const {
+  return std::ranges::all_of(pieces_,
+                             [](const auto& piece) { return piece.action->traits().has_values; });
+}
+
+bool BlockOperator::is_stored_affine() const {
+  return std::ranges::all_of(pieces_, [](const auto& piece) {
+    const MonotoneMap::Linear* linear = piece.action->linear();
+    return linear != nullptr && linear->matrix.is_stored();
+  });
+}
+
+std::vector<PlacedMatrix> BlockOperator::matrices() const {
+  std::vector<PlacedMatrix> result;
+  for (const auto& piece : pieces_) {
+    if (const auto* linear = piece.action->linear()) result.push_back({linear->matrix, piece.offset});
+  }
+  return result;
+}
+
+arma::vec BlockOperator::curvature() const {
+  arma::vec result = slope_;
+  for (const auto& piece : pieces_) {
+    const MonotoneMap::Linear* linear = piece.action->linear();
+    if (linear == nullptr) continue;
+    const Span sums = piece.of(result);
+    if (linear->squared) {
+      linear->matrix.for_each([&](std::size_t, std::size_t j, double v) { sums[j] += v * v; });
+    } else if (linear->symmetric && linear->matrix.is_stored()) {
+      assign(sums, arma::vec(arma::abs(linear->matrix.diagonal())));
+    } else {
+      // A skew part has no diagonal: take the root mean square of the row and the column norm.
+      linear->matrix.for_each([&](std::size_t i, std::size_t j, double v) {
+        sums[i] += 0.5 * v * v;
+        sums[j] += 0.5 * v * v;
+      });
+      for (double& sum : sums) sum = std::sqrt(sum);
+    }
+  }
+  return result;
+}
+
+}  // namespace detail
+}  // namespace svip

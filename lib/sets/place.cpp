@@ -1,0 +1,54 @@
+#include "sets/place.hpp"
+
+#include <cmath>
+
+#include "linalg/packed.hpp"
+
+namespace svip::detail {
+namespace {
+
+/// The rule that the value breaks, or nothing.
+const char* broken_rule(double value, Allowed allowed) {
+  if (std::isnan(value)) return "a number";
+  if (allowed != Allowed::finite_or_infinite && std::isinf(value)) return "finite";
+  if (allowed == Allowed::nonnegative && value < 0.0) return "at least 0";
+  if (allowed == Allowed::positive && value <= 0.0) return "positive";
+  return nullptr;
+}
+
+}  // namespace
+
+arma::vec Place::expand(const Values& values, std::string_view name, Allowed allowed,
+                        std::size_t count) const {
+  const arma::vec& entries = values.entries();
+  if (values.is_repeated()) {
+    check(entries[0], name, allowed);
+    return {count, arma::fill::value(entries[0])};
+  }
+  if (entries.n_elem != count) {
+    reject("{}.{}: it has {} entries, but {} are needed", field, name, entries.n_elem, count);
+  }
+  for (std::size_t i = 0; i < count; ++i) {
+    if (const char* rule = broken_rule(entries[i], allowed)) {
+      reject("{}.{}: entry {} is {}; it must be {}", field, name, i + 1, entries[i], rule);
+    }
+  }
+  return entries;
+}
+
+void Place::check(double value, std::string_view name, Allowed allowed) const {
+  if (const char* rule = broken_rule(value, allowed)) {
+    reject("{}.{}: it is {}; it must be {}", field, name, value, rule);
+  }
+}
+
+std::size_t Place::matrix_order() const {
+  const auto order = packed_order(size);
+  if (!order) {
+    reject("{}: a packed symmetric matrix has n(n+1)/2 entries, and {} is no such number", field,
+           size);
+  }
+  return *order;
+}
+
+}  // namespace svip::detail

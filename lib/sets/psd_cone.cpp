@@ -1,0 +1,27 @@
+// P(U) keeps the positive eigenvalues of U.
+#include "linalg/psd_projection.hpp"
+#include "sets/block_set.hpp"
+
+namespace svip {
+namespace detail {
+namespace {
+
+class PsdCone final : public Projector {
+ public:
+  explicit PsdCone(std::size_t order) : projection_(order) {}
+  void project(Span u) override { projection_.project(u); }
+
+ private:
+  PsdProjection projection_;
+};
+
+}  // namespace
+}  // namespace detail
+
+Set Set::psd_cone() {
+  return Set([](const detail::Place& place, detail::BlockSet& block) {
+    block.add_projector(place, std::make_unique<detail::PsdCone>(place.matrix_order()));
+  });
+}
+
+}  // namespace svip
