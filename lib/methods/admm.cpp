@@ -35,8 +35,10 @@ Iteration::Step Admm::correct(View w, Span image) {
   for_entries(weighted.size(), [=](std::size_t i) { image[i] = w[i] - gamma * weighted[i]; });
   for (const BlockState* state : {&x_, &y_}) {
     const View centre = state->in_state.read(w);
-    for_entries(centre.size(), [=, next = state->in_state.of(image), u = state->predicted](
-                                   std::size_t i) { next[i] = centre[i] + gamma * (u[i] - centre[i]); });
+    for_entries(centre.size(),
+                [=, next = state->in_state.of(image), u = state->predicted](std::size_t i) {
+                  next[i] = centre[i] + gamma * (u[i] - centre[i]);
+                });
   }
   return {};
 }
@@ -58,10 +60,9 @@ void Admm::solve_block(BlockState& state, View centre, View multiplier) {
 
 void Admm::weigh_residual(Span out) {
   const Span residual = splitting_.H().is_diagonal() ? out : Span(residual_);
-  for_entries(out.size(), [=, x = x_.image.memptr(), y = y_.image.memptr(),
-                           b = splitting_.problem.b.memptr()](std::size_t i) {
-    residual[i] = x[i] + y[i] - b[i];
-  });
+  for_entries(out.size(),
+              [=, x = x_.image.memptr(), y = y_.image.memptr(), b = splitting_.problem.b.memptr()](
+                  std::size_t i) { residual[i] = x[i] + y[i] - b[i]; });
   splitting_.H().apply(residual, out);
 }
 

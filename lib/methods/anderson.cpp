@@ -5,13 +5,15 @@
 
 #include "linalg/blas.hpp"
 #include "support/errors.hpp"
-#include "support/knob.hpp"
 
 namespace svip::detail {
 namespace {
 
 /// Entries handled at a time, so that one pass over the history finds its partners in cache.
 constexpr std::size_t history_chunk = 1024;
+/// An extrapolation is undone if the residual grows by more than this.
+constexpr double max_growth = 2.0;
+constexpr double regularisation = 1e-9;
 /// Bound on the coefficients, which keeps an extrapolation within a multiple of recent steps.
 constexpr double max_coefficient = 1e4;
 
@@ -56,7 +58,7 @@ void Anderson::advance(Span w, View image, double safe_fraction, View weights) {
   const double length = std::sqrt(sum_of(w.size(), [=](std::size_t i) {
     return square((weights.empty() ? 1.0 : weights[i]) * (image[i] - w[i]));
   }));
-  if (extrapolated_ && !(length <= knob("AA_GUARD", 2.0) * last_norm_)) {
+  if (extrapolated_ && !(length <= max_growth * last_norm_)) {
     // The extrapolation made things worse: take the proved step from the point before it.
     assign(w, last_image_);
     add_scaled(w, last_safe_fraction_ - 1.0, last_step_);
@@ -130,7 +132,7 @@ bool Anderson::solve_coefficients(const Products& products) {
   std::array<double, max_memory * max_memory> system{};
   for (std::size_t j = 0; j < columns; ++j) {
     std::copy_n(gram_.colptr(j), columns, &system[j * columns]);
-    system[j * (columns + 1)] += 1e-9 * gram_(j, j) + knob("AA_REG", 1e-9) * square(last_norm_);
+    system[j * (columns + 1)] += regularisation * (gram_(j, j) + square(last_norm_));
     coefficients_[j] = products[max_memory + j];
   }
   return blas::solve_definite(columns, system.data(), coefficients_.data()) &&

@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "support/knob.hpp"
-
 namespace svip::detail {
 
 void Descent::predict(View w) {
@@ -14,12 +12,14 @@ void Descent::predict(View w) {
     const auto timer = run_.time(Phase::step);
     problem.constraint_residual(old.x, old.y, residual_);
     splitting_.H().apply(residual_, multiplier);
-    for_entries(multiplier.size(), [=](std::size_t i) { multiplier[i] = old.lambda[i] - multiplier[i]; });
+    for_entries(multiplier.size(),
+                [=](std::size_t i) { multiplier[i] = old.lambda[i] - multiplier[i]; });
   }
 
   // Both sub-problems read only the old point. Two triangular solves, each serial, run at once.
   const bool at_once = x_.prediction.is_factorised() && y_.prediction.is_factorised();
-  const int threads = at_once ? std::min(2, threads_for(4 * std::min(old.x.size(), old.y.size()))) : 1;
+  const int threads =
+      at_once ? std::min(2, threads_for(4 * std::min(old.x.size(), old.y.size()))) : 1;
   for_tasks(2, threads, [&](std::size_t block) {
     if (block == 0) predict_block(x_, old.x, Phase::x_prediction);
     if (block == 1) predict_block(y_, old.y, Phase::y_prediction);
@@ -29,8 +29,10 @@ void Descent::predict(View w) {
   const auto timer = run_.time(Phase::step);
   problem.constraint_residual(x_.predicted, y_.predicted, predicted_residual_);
   splitting_.H().apply(predicted_residual_, multiplier);
-  for_entries(multiplier.size(), [=, out = splitting_.lambda(), tau = settings_.tau](
-                                 std::size_t i) { out[i] = old.lambda[i] - tau * multiplier[i]; });
+  for_entries(multiplier.size(),
+              [=, out = splitting_.lambda(), tau = settings_.tau](std::size_t i) {
+                out[i] = old.lambda[i] - tau * multiplier[i];
+              });
 }
 
 Descent::StepLength Descent::measure(View w) {
@@ -63,7 +65,7 @@ Iteration::Step Descent::correct(View w, Span image) {
   // Anderson's method needs one map, so it gets the unit step and keeps the proved one in reserve.
   // A projected step cannot be rescaled afterwards: it is the proved one, at most the unit step.
   const bool projects = x_.projects || y_.projects;
-  const double unit = knob("UNIT", 1.0) / beta;
+  const double unit = 1.0 / beta;
   const double step = settings_.published ? proved : projects ? std::min(proved, unit) : unit;
 
   const auto timer = run_.time(Phase::correction);
@@ -147,9 +149,9 @@ View Descent::change(View w) {
 }
 
 void Descent::update_weights() {
-  weights_ = arma::sqrt(arma::join_cols(borrow(x_.prediction.metric()),
-                                        borrow(y_.prediction.metric()),
-                                        1.0 / (settings_.tau * splitting_.H().diagonal())));
+  weights_ =
+      arma::sqrt(arma::join_cols(borrow(x_.prediction.metric()), borrow(y_.prediction.metric()),
+                                 1.0 / (settings_.tau * splitting_.H().diagonal())));
 }
 
 }  // namespace svip::detail

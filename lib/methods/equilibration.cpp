@@ -99,10 +99,12 @@ arma::vec equilibrating_penalties(Inclusion& x, const Matrix& A, Inclusion& y, c
   return penalties;
 }
 
-double first_penalty(Inclusion& x, const Matrix& A, const arma::vec& b, const arma::vec& penalties) {
+double first_penalty(Inclusion& x, const Matrix& A, const arma::vec& b,
+                     const arma::vec& penalties) {
   if (!x.op().pieces().empty() || max_norm(x.op().slope()) > 0.0) return 1.0;
   arma::vec gram(x.size(), arma::fill::zeros);
-  A.for_each([&](std::size_t i, std::size_t j, double value) { gram[j] += penalties[i] * value * value; });
+  A.for_each(
+      [&](std::size_t i, std::size_t j, double value) { gram[j] += penalties[i] * value * value; });
   const double costs = arma::norm(x.op().offset() / arma::sqrt(gram.replace(0.0, infinity)));
   const double right_side = arma::norm(b % arma::sqrt(penalties));
   return costs > 0.0 && right_side > 0.0 ? costs / right_side : 1.0;

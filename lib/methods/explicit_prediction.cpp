@@ -11,9 +11,10 @@ class ExplicitPrediction final : public Prediction {
   ExplicitPrediction(Inclusion& block, arma::vec diagonal)
       : block_(block),
         diagonal_(std::move(diagonal)),
-        step_(block, {[&block](View u, Span value) { block.evaluate_forward(u, value); },
-                      [&block](View metric, Span u) { block.resolve(metric, u); },
-                      [&block](Span metric) { block.admit(metric); }},
+        step_(block,
+              {[&block](View u, Span value) { block.evaluate_forward(u, value); },
+               [&block](View metric, Span u) { block.resolve(metric, u); },
+               [&block](Span metric) { block.admit(metric); }},
               block.forward_shape()) {}
 
   void set_penalty(double rho) override { step_.set_base(rho, diagonal_); }

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <utility>
 
-#include "support/knob.hpp"
-
 namespace svip::detail {
 
 ForwardStep::ForwardStep(Inclusion& block, Maps maps, arma::vec shape)
@@ -40,8 +38,10 @@ const Direction& ForwardStep::take(View centre, View force, Span u) {
     maps_.evaluate(centre, centre_value_);
   }
   for (;;) {
-    for_entries(u.size(), [=, metric = metric_.memptr(), value = centre_value_.memptr()](
-                              std::size_t i) { u[i] = metric[i] * centre[i] + force[i] - value[i]; });
+    for_entries(u.size(),
+                [=, metric = metric_.memptr(), value = centre_value_.memptr()](std::size_t i) {
+                  u[i] = metric[i] * centre[i] + force[i] - value[i];
+                });
     maps_.resolve(metric_, u);
     maps_.evaluate(u, value_);
     const double strain = measure(centre, u);
@@ -87,7 +87,7 @@ bool ForwardStep::take_metric_change() {
 
 bool ForwardStep::relax() {
   const double strain = std::exchange(worst_strain_, 0.0);
-  if (strain > knob("RELAX", 0.55) || strain == 0.0) return false;
+  if (strain > 0.55 || strain == 0.0) return false;
   weight_ *= std::max(1.5 * strain, 0.01);
   rebuild_metric();
   return true;

@@ -15,8 +15,8 @@ namespace svip::detail {
 ///
 ///     delta' xi <= 0.7 |delta|^2_E    and    |xi|_{G^-1} <= 0.9 |delta|_G.
 ///
-/// The first keeps phi >= kappa |delta|^2_G, because 0.7 < 1 - kappa; the second bounds |d|_G. So no
-/// Lipschitz constant is needed.
+/// The first keeps phi >= kappa |delta|^2_G, because 0.7 < 1 - kappa; the second bounds |d|_G. So
+/// no Lipschitz constant is needed.
 class ForwardStep {
  public:
   struct Maps {

@@ -89,7 +89,8 @@ void Metric::set_penalty(double rho) {
 }
 
 void Metric::apply(View u, Span out) {
-  if (is_diagonal_) return for_entries(u.size(), [&](std::size_t i) { out[i] = diagonal_[i] * u[i]; });
+  if (is_diagonal_)
+    return for_entries(u.size(), [&](std::size_t i) { out[i] = diagonal_[i] * u[i]; });
   A_.apply(u, image_);
   H_.apply(image_, weighted_image_);
   A_.apply_transpose(weighted_image_, out);

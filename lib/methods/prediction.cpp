@@ -2,7 +2,6 @@
 
 #include "linalg/definiteness.hpp"
 #include "methods/predictions.hpp"
-#include "support/knob.hpp"
 
 namespace svip::detail {
 namespace {
@@ -18,9 +17,10 @@ void require_full_column_rank(const Subproblem& subproblem, const Gram& gram) {
   }
   if (!full_rank) {
     const bool is_x = subproblem.block.name() == "x";
-    reject("{} lacks full column rank, which this method needs when {} = 0: give {} a positive "
-           "value, or leave it to be tuned",
-           is_x ? "A" : "B", is_x ? "R" : "S", is_x ? "R" : "S");
+    reject(
+        "{} lacks full column rank, which this method needs when {} = 0: give {} a positive "
+        "value, or leave it to be tuned",
+        is_x ? "A" : "B", is_x ? "R" : "S", is_x ? "R" : "S");
   }
 }
 
@@ -51,12 +51,13 @@ std::unique_ptr<Prediction> choose_prediction(const Subproblem& subproblem) {
   if (R ? suits_resolvent(subproblem, *R, gram) : gram.is_diagonal && !block.has_forward_part()) {
     return make_resolvent_prediction(subproblem, (R ? 1.0 : share) * gram.diagonal, false);
   }
-  if (block.set().is_whole_space() && block.op().is_stored_affine() && subproblem.A.is_stored() && knob("FACTOR", 1) > 0) {
+  if (block.set().is_whole_space() && block.op().is_stored_affine() && subproblem.A.is_stored() &&
+      !subproblem.avoids_factor) {
     if (auto prediction = make_factorised_prediction(subproblem, gram)) return prediction;
   }
   if (R) {
-    return make_iterative_prediction(
-        subproblem, Metric(subproblem, gram, arma::zeros(block.size())), true);
+    return make_iterative_prediction(subproblem,
+                                     Metric(subproblem, gram, arma::zeros(block.size())), true);
   }
 
   // R = diagonal - A' H A makes G diagonal.

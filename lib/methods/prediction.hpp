@@ -61,6 +61,7 @@ struct Subproblem {
   bool takes_errors = false;
   /// Whether it needs G to be positive definite.
   bool needs_definite_metric = false;
+  bool avoids_factor = false;
   /// Lives on between problems, so that an equal matrix is not factorised again.
   SparseFactor& factor;
 };

@@ -37,7 +37,8 @@ bool Run::is_out_of_time() const {
 
 std::optional<Status> Run::end_iteration() {
   const auto current = [this] { return translate_ ? translate_(copy_point_()) : copy_point_(); };
-  if (options_.on_progress && !options_.on_progress({iterations_, residuals_, elapsed(), current})) {
+  if (options_.on_progress &&
+      !options_.on_progress({iterations_, residuals_, elapsed(), current})) {
     interrupted_ = true;
   }
   return limit_reached();
@@ -63,7 +64,8 @@ void Run::summarise(Status status, Summary& summary) const {
   if (status == Status::iteration_limit) {
     summary.message = fmt::format("stopped at the limit of {} iterations", options_.max_iterations);
   } else if (status == Status::time_limit && options_.time_limit) {
-    summary.message = fmt::format("stopped at the time limit of {} s", options_.time_limit->count());
+    summary.message =
+        fmt::format("stopped at the time limit of {} s", options_.time_limit->count());
   } else if (status == Status::interrupted) {
     summary.message = "stopped on request";
   }

@@ -62,7 +62,9 @@ class Run {
   /// A route says how to copy its current point, before its first end_iteration; its model says how
   /// to put that in the user's terms.
   void offer_point(std::function<std::any()> copy) { copy_point_ = std::move(copy); }
-  void translate_points(std::function<std::any(std::any)> translate) { translate_ = std::move(translate); }
+  void translate_points(std::function<std::any(std::any)> translate) {
+    translate_ = std::move(translate);
+  }
 
   void begin_iteration() { ++iterations_; }
   void record(const Residuals& residuals) { residuals_ = residuals; }

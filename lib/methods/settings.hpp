@@ -23,6 +23,8 @@ struct Settings {
   /// A model that knows its scale sets these; H is then penalty * I, and adapts from there.
   bool equilibrate = true;
   double penalty = 1.0;
+  /// Whether blocks for which suits_deferral holds are linearised rather than factorised.
+  bool defers_factors = false;
   /// Factors on the equilibrated penalties, for use where x is factorised; empty for none.
   arma::vec penalty_factors{};
 };

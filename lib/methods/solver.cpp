@@ -14,12 +14,22 @@ bool is_check_due(std::int64_t iteration) {
   return iteration == 1 || iteration % (iteration < 50 ? 5 : 10) == 0;
 }
 
+/// By now the iterations have cost more than a factorised solve would have.
+constexpr std::int64_t max_deferred_iterations = 2000;
+
+Point copy_of(const PointView& point) {
+  return {to_vector(point.x), to_vector(point.y), to_vector(point.lambda)};
+}
+
 /// The problem in the form that is iterated on, which may be the lifted one.
 class Engine {
  public:
   Engine(const Problem& problem, const Options& options)
       : problem_(problem), options_(options), original_(problem) {
-    static_cast<void>(settings_for(original_));
+    const Settings settings = settings_for(original_);
+    defers_factors_ =
+        !settings.R && !settings.S &&
+        (suits_deferral(original_.x, original_.A) || suits_deferral(original_.y, original_.B));
   }
 
   [[nodiscard]] std::size_t work() const { return original_.work(); }
@@ -36,22 +46,13 @@ class Engine {
     for (Inclusion* block : {&original_.x, &original_.y}) {
       if (!block->op().defect().empty()) throw NumericalFailure(block->op().defect());
     }
-    if (!splitting_) {
-      const auto timer = run.time(Phase::setup);
-      split(kept);
+    Status status = advance({result.x, result.y, result.lambda}, kept, run, result);
+    if (status == Status::iteration_limit && !run.limit_reached()) {
+      const Point reached = copy_of(candidate());
+      defers_factors_ = false;
+      discard_splitting();
+      status = advance({reached.x, reached.y, reached.lambda}, kept, run, result);
     }
-    describe(result);
-
-    const std::unique_ptr<TwoBlockMethod> method = make_method(*splitting_, run);
-    arma::vec w = start(*method, {result.x, result.y, result.lambda});
-    splitting_->begin(run.iterations());
-    run.offer_point([this] {
-      const PointView point = candidate();
-      return Point{to_vector(point.x), to_vector(point.y), to_vector(point.lambda)};
-    });
-    Status status = iterate(
-        *method, w, anderson_memory(splitting_->settings, w.n_elem),
-        [&] { return judge(*method, w, run); }, run);
 
     const PointView answer = candidate();
     const auto timer = run.time(Phase::termination);
@@ -65,6 +66,21 @@ class Engine {
   }
 
  private:
+  /// With a deferred factor it stops early, as if at a limit, once linearising has proved slow.
+  Status advance(const PointView& from, Kept& kept, Run& run, Result& result) {
+    auto setup = run.time(Phase::setup);
+    if (!splitting_) split(kept);
+    describe(result);
+    const std::unique_ptr<TwoBlockMethod> method = make_method(*splitting_, run);
+    arma::vec w = start(*method, from);
+    splitting_->begin(run.iterations());
+    run.offer_point([this] { return copy_of(candidate()); });
+    setup.stop();
+    return iterate(
+        *method, w, anderson_memory(splitting_->settings, w.n_elem),
+        [&] { return judge(*method, w, run); }, run);
+  }
+
   /// ADMM needs fewer iterations, but only descent corrects for an explicit step.
   Settings settings_for(BoundProblem& bound) const {
     const auto is_explicit = [&](Inclusion& block) {
@@ -72,7 +88,10 @@ class Engine {
              !(may_factorise_ && block.set().is_whole_space() && block.op().is_stored_affine());
     };
     const bool needs_descent = is_explicit(bound.x) || is_explicit(bound.y);
-    return make_settings(options_, bound.sizes(), needs_descent ? Method::descent : Method::admm);
+    Settings settings =
+        make_settings(options_, bound.sizes(), needs_descent ? Method::descent : Method::admm);
+    settings.defers_factors = defers_factors_;
+    return settings;
   }
 
   void split(Kept& kept) {
@@ -131,13 +150,16 @@ class Engine {
     const bool solved = options_.published
                             ? small_change && run.residuals_meet(published_slack * run.tolerance())
                             : run.residuals_meet(run.tolerance());
-    return solved ? std::optional(Status::solved) : std::nullopt;
+    if (solved) return Status::solved;
+    const bool is_slow = defers_factors_ && run.iterations() >= max_deferred_iterations;
+    return is_slow ? std::optional(Status::iteration_limit) : std::nullopt;
   }
 
   Problem problem_;
   const Options& options_;
   BoundProblem original_;
   bool may_factorise_ = true;
+  bool defers_factors_ = false;
   std::optional<Lifting> lifting_;
   std::optional<BoundProblem> lifted_;
   std::optional<Splitting> splitting_;

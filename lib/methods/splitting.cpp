@@ -3,7 +3,6 @@
 #include "methods/admm.hpp"
 #include "methods/descent.hpp"
 #include "methods/equilibration.hpp"
-#include "support/knob.hpp"
 
 namespace svip::detail {
 namespace {
@@ -27,8 +26,10 @@ Splitting::Splitting(BoundProblem& bound, const Settings& chosen, Kept& kept)
       candidate_(sizes_.x + sizes_.y + sizes_.constraints, arma::fill::zeros),
       checkpoint_(candidate_.n_elem, arma::fill::none),
       image_(sizes_.constraints, arma::fill::none) {
-  const double first = settings.equilibrate ? first_penalty(problem.x, problem.A, problem.b, unit_H_.diagonal()) : settings.penalty;
-  const double rho = settings.H ? 1.0 : kept.penalty.value_or(first * knob("RHO", 1));
+  const double first = settings.equilibrate
+                           ? first_penalty(problem.x, problem.A, problem.b, unit_H_.diagonal())
+                           : settings.penalty;
+  const double rho = settings.H ? 1.0 : kept.penalty.value_or(first);
   const auto prediction = [&](Inclusion& block, const Matrix& matrix,
                               const std::optional<Matrix>& proximal, SparseFactor& factor) {
     return choose_prediction(
@@ -37,9 +38,10 @@ Splitting::Splitting(BoundProblem& bound, const Settings& chosen, Kept& kept)
          .H = unit_H_,
          .rho = rho,
          .R = proximal,
-         .proximal_share = settings.method == Method::descent ? knob("SHARE", 0.05) : 0.0,
+         .proximal_share = settings.method == Method::descent ? 0.05 : 0.0,
          .takes_errors = settings.method != Method::admm,
          .needs_definite_metric = settings.method != Method::admm,
+         .avoids_factor = settings.defers_factors && suits_deferral(block, matrix),
          .factor = factor});
   };
   x_prediction = prediction(problem.x, problem.A, settings.R, kept.x_factor);
@@ -67,8 +69,8 @@ void Splitting::set_penalty(double rho) {
 void Splitting::begin(std::int64_t iteration) {
   const bool factorised = x_prediction->is_factorised() || y_prediction->is_factorised();
   // A factor that served an earlier solve is kept, unless this one proves much harder.
-  schedule_ = factorised ? PenaltySchedule(iteration + 2 * kept_.iterations + 2, knob("THRF", 3.0))
-                         : PenaltySchedule(iteration + 2, knob("THR", 1.5));
+  schedule_ = factorised ? PenaltySchedule(iteration + 2 * kept_.iterations + 2, 3.0)
+                         : PenaltySchedule(iteration + 2, 1.5);
   has_checkpoint_ = false;
 }
 
@@ -79,7 +81,6 @@ bool Splitting::rebalance(Run& run) {
   assign(checkpoint_, candidate_);
   has_checkpoint_ = true;
   if (factor != 1.0) set_penalty(rho_ * factor);
-  if (knob("TRACE",0)>0) fmt::print("it {} rho {} p {} d {}\n", run.iterations(), rho_, run.residuals().primal, run.residuals().dual);
   const bool x_relaxed = x_prediction->relax_metric();
   const bool y_relaxed = y_prediction->relax_metric();
   return factor != 1.0 || x_relaxed || y_relaxed;
@@ -97,14 +98,15 @@ double Splitting::suggested_factor() {
     }
     const View metric = prediction.metric();
     // A linearised block lags behind its constraints, and a stiffer penalty makes that worse.
-    return (!matrix.is_diagonal() && prediction.is_proximal() ? knob("LIN", 6.0) : 1.0) * sum_of(change.size(), [=](std::size_t i) { return metric[i] * square(change[i]); });
+    return (!matrix.is_diagonal() && prediction.is_proximal() ? 2.0 : 1.0) *
+           sum_of(change.size(), [=](std::size_t i) { return metric[i] * square(change[i]); });
   };
   const double primal2 =
       0.5 * (travel(*x_prediction, problem.A, moved.x) + travel(*y_prediction, problem.B, moved.y));
   const double dual2 = sum_of(
       penalties.n_elem, [&](std::size_t i) { return square(moved.lambda[i]) / penalties[i]; });
   // The full correction would be the square root; half of it, in the logarithm, damps the noise.
-  return std::pow(knob("BAL", 1.0) * dual2 / primal2, knob("POW", 0.25));
+  return std::pow(dual2 / primal2, 0.25);
 }
 
 std::unique_ptr<TwoBlockMethod> make_method(Splitting& splitting, Run& run) {
@@ -112,9 +114,15 @@ std::unique_ptr<TwoBlockMethod> make_method(Splitting& splitting, Run& run) {
   return std::make_unique<Descent>(splitting, run);
 }
 
+bool suits_deferral(Inclusion& block, const Matrix& matrix) {
+  return block.size() >= 20'000 && matrix.is_stored() && !matrix.is_diagonal() &&
+         block.set().is_whole_space() && block.op().pieces().empty() &&
+         block.op().slope().min() > 0.0;
+}
+
 std::size_t anderson_memory(const Settings& settings, std::size_t state_size) {
   if (settings.published) return 0;
-  return static_cast<std::size_t>(knob("MEM", state_size > 1'000'000 ? 3 : state_size > 100'000 ? 5 : Anderson::max_memory));
+  return state_size > 1'000'000 ? 3 : state_size > 100'000 ? 5 : Anderson::max_memory;
 }
 
 }  // namespace svip::detail

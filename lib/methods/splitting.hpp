@@ -71,6 +71,10 @@ class TwoBlockMethod : public Iteration {
 
 std::unique_ptr<TwoBlockMethod> make_method(Splitting& splitting, Run& run);
 
+/// A large block with a strongly monotone diagonal map, as in imaging, usually needs only a few
+/// times more iterations when linearised, and each costs far less than a triangular solve.
+bool suits_deferral(Inclusion& block, const Matrix& matrix);
+
 /// Anderson's memory for a state of this size: less where it would dominate time and space.
 std::size_t anderson_memory(const Settings& settings, std::size_t state_size);
 

@@ -6,10 +6,11 @@
 namespace svip {
 
 Operator Operator::blocks(std::vector<std::pair<arma::uword, Operator>> parts) {
-  return Operator([parts = std::move(parts)](const detail::Place& place,
-                                             detail::BlockOperator& block) {
-    place.divide(parts, [&](const detail::Place& part, const Operator& op) { block.add(part, op); });
-  });
+  return Operator(
+      [parts = std::move(parts)](const detail::Place& place, detail::BlockOperator& block) {
+        place.divide(parts,
+                     [&](const detail::Place& part, const Operator& op) { block.add(part, op); });
+      });
 }
 
 namespace detail {
@@ -77,7 +78,8 @@ bool BlockOperator::is_stored_affine() const {
 std::vector<PlacedMatrix> BlockOperator::matrices() const {
   std::vector<PlacedMatrix> result;
   for (const auto& piece : pieces_) {
-    if (const auto* linear = piece.action->linear()) result.push_back({linear->matrix, piece.offset});
+    if (const auto* linear = piece.action->linear())
+      result.push_back({linear->matrix, piece.offset});
   }
   return result;
 }

@@ -30,14 +30,16 @@ class Inclusion {
   [[nodiscard]] bool needs_points_in_set() const { return calls_user_ && !set_.is_whole_space(); }
   /// Writes the forward part on its own ranges, and leaves the rest of `value` alone.
   void evaluate_forward(View u, Span value);
-  /// The size of the forward part's Jacobian in each variable (1 where unknown, 0 where it is absent).
+  /// The size of the forward part's Jacobian in each variable (1 where unknown, 0 where it is
+  /// absent).
   [[nodiscard]] arma::vec forward_shape() const;
 
   /// The ranges on which the metric of `resolve`, plus the slope, must be constant.
   [[nodiscard]] const std::vector<Range>& coupled_ranges() const { return coupled_; }
   /// Raises the metric to the least one that `resolve` accepts.
   void admit(Span metric) const;
-  /// Whether there is a set, and the nearest point of it in an admitted metric is the Euclidean one.
+  /// Whether there is a set, and the nearest point of it in an admitted metric is the Euclidean
+  /// one.
   [[nodiscard]] bool can_project() const;
   /// u <- the point of the set nearest to u + force / metric.
   void project(View metric, View force, Span u);

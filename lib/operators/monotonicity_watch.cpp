@@ -34,9 +34,9 @@ void MonotonicityWatch::observe(View u, View value, double value_noise) {
   lipschitz_ = std::max(lipschitz_, slope);
   const double rounding = noise + 1e-12 * (lipschitz_ * std::sqrt(point2) + std::sqrt(value2));
   if (product < -step * (monotonicity_slack * slope * step + rounding)) {
-    throw NumericalFailure(fmt::format(
-        "{} is not monotone: (u - v)'(f(u) - f(v)) = {:.3g} at two points {:.3g} apart", field_,
-        product, step));
+    throw NumericalFailure(
+        fmt::format("{} is not monotone: (u - v)'(f(u) - f(v)) = {:.3g} at two points {:.3g} apart",
+                    field_, product, step));
   }
 }
 

@@ -46,12 +46,12 @@ class NegativeLogDet final : public MonotoneMap {
 }  // namespace detail
 
 Operator Operator::negative_log_det(double weight, Values offset) {
-  return Operator(
-      [=, offset = std::move(offset)](const detail::Place& place, detail::BlockOperator& block) {
-        place.check(weight, "weight", detail::Allowed::positive);
-        block.add_offset(place, place.expand(offset, "offset"));
-        block.add_map(place, std::make_unique<detail::NegativeLogDet>(place.matrix_order(), weight));
-      });
+  return Operator([=, offset = std::move(offset)](const detail::Place& place,
+                                                  detail::BlockOperator& block) {
+    place.check(weight, "weight", detail::Allowed::positive);
+    block.add_offset(place, place.expand(offset, "offset"));
+    block.add_map(place, std::make_unique<detail::NegativeLogDet>(place.matrix_order(), weight));
+  });
 }
 
 }  // namespace svip

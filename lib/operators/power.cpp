@@ -53,14 +53,14 @@ class Power final : public MonotoneMap {
 }  // namespace detail
 
 Operator Operator::power(Values scale, Values exponent, Values offset) {
-  return Operator([scale = std::move(scale), exponent = std::move(exponent),
-                   offset = std::move(offset)](const detail::Place& place,
-                                               detail::BlockOperator& block) {
-    block.add_offset(place, place.expand(offset, "offset"));
-    block.add_map(place, std::make_unique<detail::Power>(
-                             place.expand(scale, "scale", detail::Allowed::nonnegative),
-                             place.expand(exponent, "exponent", detail::Allowed::positive)));
-  });
+  return Operator(
+      [scale = std::move(scale), exponent = std::move(exponent), offset = std::move(offset)](
+          const detail::Place& place, detail::BlockOperator& block) {
+        block.add_offset(place, place.expand(offset, "offset"));
+        block.add_map(place, std::make_unique<detail::Power>(
+                                 place.expand(scale, "scale", detail::Allowed::nonnegative),
+                                 place.expand(exponent, "exponent", detail::Allowed::positive)));
+      });
 }
 
 }  // namespace svip

@@ -13,7 +13,8 @@ class UserSet final : public Projector {
   void project(Span u) override {
     arma::vec point = borrow(u);
     project_(point);
-    if (!all_finite(u)) throw NumericalFailure(field_ + ": the projection returned NaN or infinity");
+    if (!all_finite(u))
+      throw NumericalFailure(field_ + ": the projection returned NaN or infinity");
   }
 
  private:
