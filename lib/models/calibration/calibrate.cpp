@@ -58,7 +58,7 @@ class Calibrator {
   }
 
   void require_route_memory() const {
-    const double squares = !leaves_route_open(options_)            ? 70.0
+    const double squares = !leaves_route_open(options_)             ? 70.0
                            : model_.has_only_diagonal_constraints() ? 8.0
                                                                     : 24.0;
     require_memory(squares * sizeof(double) * square(static_cast<double>(model_.n)),
@@ -75,7 +75,8 @@ class Calibrator {
     }
     for (bool use_face = true;;) {
       FixedBlocks blocks;
-      const Status status = proves_block_infeasible(blocks) ? Status::infeasible : split(blocks, use_face);
+      const Status status =
+          proves_block_infeasible(blocks) ? Status::infeasible : split(blocks, use_face);
       if (status != Status::infeasible) return status;
       if (answer_.conflict.empty()) {
         use_face = false;
@@ -98,8 +99,8 @@ class Calibrator {
     arma::mat work(model_.n, model_.n, arma::fill::none);
     const double floor = model_.floor;
     if (unchanged && model_.floor_is_default) model_.floor = 0.0;
-    const bool clears =
-        clears_floor(model_, clipped, model_.floor > 0.0 ? 0.0 : -singular_slack(model_), work.memptr());
+    const bool clears = clears_floor(
+        model_, clipped, model_.floor > 0.0 ? 0.0 : -singular_slack(model_), work.memptr());
     if (!clears) {
       model_.floor = floor;
       return false;
@@ -135,14 +136,16 @@ class Calibrator {
     }
     if (status == Status::solved && !answer_.valid && !make_valid(true)) {
       result_.warnings.emplace_back(
-          "the published stop rule left a matrix that is not valid; the default method finished it");
+          "the published stop rule left a matrix that is not valid; the default method finished "
+          "it");
       status = run_.limit_reached();
     }
     while (!status) status = run_fused_admm(model_, blocks, run_, answer_);
     return *status;
   }
 
-  /// After a proof that the floor cannot be met: true if it was our floor, and may be the only cause.
+  /// After a proof that the floor cannot be met: true if it was our floor, and may be the only
+  /// cause.
   bool lowers_default_floor() {
     if (!model_.floor_is_default || model_.floor == 0.0) return false;
     model_.floor = 0.0;
@@ -157,7 +160,8 @@ class Calibrator {
       make_semidefinite(answer_.multiplier);
       const double distance = weighted_distance(model_, answer_.matrix);
       if (answer_.valid) record_gap(model_, distance, answer_, run_);
-      if (!answer_.valid) answer_.lower_bound = distance_lower_bound(model_, answer_.multiplier, infinity);
+      if (!answer_.valid)
+        answer_.lower_bound = distance_lower_bound(model_, answer_.multiplier, infinity);
     }
     return answer_.valid;
   }

@@ -19,7 +19,8 @@ struct Answer {
   std::vector<arma::uword> conflict;
 };
 
-/// How far below the floor, relative to the diagonal, a matrix that is forced to be singular may be.
+/// How far below the floor, relative to the diagonal, a matrix that is forced to be singular may
+/// be.
 double singular_slack(const Model& model);
 
 /// Whether X - floor I + slack diag(unit) has a Cholesky factor. `work` holds n^2 numbers.

@@ -52,7 +52,8 @@ std::vector<Comparison::Move> Comparison::largest_moves(std::size_t count) const
 }
 
 arma::mat Comparison::changes() const {
-  return tabulate(result_.n_rows, [&](std::size_t i, std::size_t j) { return after(i, j) - before(i, j); });
+  return tabulate(result_.n_rows,
+                  [&](std::size_t i, std::size_t j) { return after(i, j) - before(i, j); });
 }
 
 arma::mat Comparison::matrix_after() const {
@@ -60,7 +61,8 @@ arma::mat Comparison::matrix_after() const {
 }
 
 arma::vec Comparison::spectrum_before() const {
-  return arma::eig_sym(tabulate(result_.n_rows, [&](std::size_t i, std::size_t j) { return before(i, j); }));
+  return arma::eig_sym(
+      tabulate(result_.n_rows, [&](std::size_t i, std::size_t j) { return before(i, j); }));
 }
 
 arma::vec Comparison::spectrum_after() const {

@@ -7,7 +7,8 @@
 
 namespace svip::detail::calibration {
 
-/// A result beside its input, for people to read. A covariance is compared on the correlation scale.
+/// A result beside its input, for people to read. A covariance is compared on the correlation
+/// scale.
 class Comparison {
  public:
   struct Move {

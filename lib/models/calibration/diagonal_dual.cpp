@@ -57,7 +57,8 @@ bool DiagonalDual::confirm(Answer& answer, Run& run, double* work) const {
   clip_to_bounds(model_, answer.matrix);
   const double distance = weighted_distance(model_, answer.matrix);
   record_gap(model_, distance, answer, run);
-  answer.valid = run.residuals_meet(run.tolerance()) && clears_floor(model_, answer.matrix, 0.0, work);
+  answer.valid =
+      run.residuals_meet(run.tolerance()) && clears_floor(model_, answer.matrix, 0.0, work);
   return answer.valid;
 }
 

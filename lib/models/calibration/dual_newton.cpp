@@ -5,7 +5,6 @@
 #include "models/calibration/diagonal_dual.hpp"
 #include "models/calibration/first_guess.hpp"
 #include "models/calibration/routes.hpp"
-#include "support/knob.hpp"
 
 namespace svip::detail::calibration {
 namespace {
@@ -102,7 +101,7 @@ class NewtonStage {
   void solve_newton_system() {
     constexpr int max_steps = 200;
     build_preconditioner();
-    const double accuracy = std::clamp(knob("CGA", 0.1) * error_, 1e-4, 0.1);
+    const double accuracy = std::clamp(0.1 * error_, 1e-4, 0.1);
     step_.zeros();
     direction_.zeros();
     residual_ = -gradient_;
@@ -116,8 +115,8 @@ class NewtonStage {
       if (!(curvature > 0.0)) break;
       step_ += (fit / curvature) * direction_;
       residual_ -= (fit / curvature) * product_;
-      if (knob("TRACE",0)>1) fmt::print("  cg\n");
-      if (largest_of(n_, [&](std::size_t i) { return residual_[i] / b_[i]; }) <= accuracy * error_) break;
+      if (largest_of(n_, [&](std::size_t i) { return residual_[i] / b_[i]; }) <= accuracy * error_)
+        break;
     }
   }
 
@@ -137,7 +136,8 @@ class NewtonStage {
     eigen_.differentiate(mixed, thin);
     product.zeros();
     for (std::size_t k = 0; k < rank; ++k) {
-      for (std::size_t i = 0; i < n_; ++i) product[i] += 2.0 * thin[i + k * n_] * side_vectors[i + k * n_];
+      for (std::size_t i = 0; i < n_; ++i)
+        product[i] += 2.0 * thin[i + k * n_] * side_vectors[i + k * n_];
     }
     if (side == Side::negative) product = h - product;
     product += 1e-6 * std::min(error_, 1.0) * preconditioner_ % h;
@@ -156,7 +156,8 @@ class NewtonStage {
     for_entries(n_ * negatives, [=](std::size_t k) { squares[k] = vectors[k] * vectors[k]; });
     for (std::size_t p = 0; p < positives; ++p) {
       const T value = values[negatives + p];
-      for (std::size_t m = 0; m < negatives; ++m) omega[m + p * negatives] = value / (value - values[m]);
+      for (std::size_t m = 0; m < negatives; ++m)
+        omega[m + p * negatives] = value / (value - values[m]);
     }
     std::fill_n(mixed, n_ * positives, T{0});
     blas::gemm(blas::Transpose::no, n_, positives, negatives, squares, omega, mixed);
@@ -190,8 +191,7 @@ class NewtonStage {
 
 /// Hands an unfinished answer back, if a limit ends the solve at this iteration.
 template <class T>
-std::optional<Status> stop_at_limit(NewtonStage<T>& stage, Run& run,
-                                    Answer& answer) {
+std::optional<Status> stop_at_limit(NewtonStage<T>& stage, Run& run, Answer& answer) {
   run.record({.primal = stage.error(), .dual = 0.0});
   const std::optional<Status> limit = run.end_iteration();
   if (limit) stage.write_answer(answer);
@@ -204,11 +204,10 @@ std::optional<Status> approach(const DiagonalDual& dual, arma::vec& y, Run& run,
   run.begin_iteration();
   stage.evaluate();
   for (bool progressing = true;; progressing = stage.search()) {
-    if (knob("TRACE",0)>0) fmt::print("single {:.2e}\n", stage.error());
     if (const std::optional<Status> limit = stop_at_limit(stage, run, answer)) return limit;
     if (!progressing) return std::nullopt;
     stage.move();
-    if (stage.error() < knob("SWITCH", 1e-2)) return std::nullopt;
+    if (stage.error() < 1e-2) return std::nullopt;
     run.begin_iteration();
   }
 }
@@ -231,7 +230,6 @@ std::optional<Status> run_dual_newton(const Model& model, Run& run, Answer& answ
   stage.evaluate();
   bool progressing = true;
   for (int step = 0;; ++step) {
-    if (knob("TRACE",0)>0) fmt::print("double {:.2e}\n", stage.error());
     const bool last = !progressing || step == max_steps;
     if (last || stage.error() <= 1e3 * run.tolerance()) {
       stage.write_answer(answer);

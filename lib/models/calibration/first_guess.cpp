@@ -2,7 +2,6 @@
 
 #include "linalg/packed.hpp"
 #include "models/calibration/certificate.hpp"
-#include "support/knob.hpp"
 
 namespace svip::detail::calibration {
 namespace {
@@ -25,7 +24,8 @@ FirstGuess project_with_trace(const ScaledProblem& problem) {
   pack_lower(n, eigen.rebuild(Side::positive), guess.matrix.memptr());
   pack_lower(n, eigen.rebuild(Side::negative), guess.multiplier.memptr());
   guess.matrix *= size;
-  guess.multiplier *= size * knob("ZSCALE", 0.7);
+  // Bounds take over some of the force that the cone bears here alone.
+  guess.multiplier *= 0.7 * size;
   return guess;
 }
 
@@ -35,7 +35,7 @@ FirstGuess first_guess(const ScaledProblem& problem, const Answer& answer) {
   FirstGuess guess = answer.matrix.empty() ? project_with_trace(problem)
                                            : FirstGuess{problem.pack_matrix(answer.matrix),
                                                         problem.pack_multiplier(answer.multiplier)};
-  guess.penalty = knob("RHO0", 0.5) + knob("RHOC", 0.5) * problem.trace_ratio(guess.multiplier);
+  guess.penalty = 0.5 + 0.5 * problem.trace_ratio(guess.multiplier);
   return guess;
 }
 

@@ -27,7 +27,8 @@ class BlockSearch {
       for (std::size_t j = 0; j < n; ++j) {
         for (std::size_t i = j + 1; i < n && (extreme || budget_ > 0.0); ++i) {
           const std::optional<double> value = forced(i, j);
-          if (!value || *value == 0.0 || covered[i + j * n] || !forced(i, i) || !forced(j, j)) continue;
+          if (!value || *value == 0.0 || covered[i + j * n] || !forced(i, i) || !forced(j, j))
+            continue;
           if (extreme && std::abs(*value) < (1.0 - 1e-12) * root_[i] * root_[j]) continue;
           const std::vector<arma::uword> block = grow({j, i});
           for (const arma::uword a : block) {
@@ -69,14 +70,16 @@ class BlockSearch {
     eigen.decompose([&](double* entries) {
       for (std::size_t b = 0; b < size; ++b) {
         for (std::size_t a = b; a < size; ++a) {
-          const double value = forced(block[a], block[b]).value_or(0.0) - (a == b ? model_.floor : 0.0);
+          const double value =
+              forced(block[a], block[b]).value_or(0.0) - (a == b ? model_.floor : 0.0);
           entries[a + b * size] = value / (root_[block[a]] * root_[block[b]]);
         }
       }
     });
     const auto embedded = [&](std::size_t k) {
       arma::vec vector(model_.n, arma::fill::zeros);
-      for (std::size_t a = 0; a < size; ++a) vector[block[a]] = eigen.vectors()(a, k) / root_[block[a]];
+      for (std::size_t a = 0; a < size; ++a)
+        vector[block[a]] = eigen.vectors()(a, k) / root_[block[a]];
       return vector;
     };
 

@@ -7,8 +7,8 @@
 
 namespace svip::detail::calibration {
 
-/// The scaled matrices whose eigenvalues clear the floor by a margin, on the face that has the given
-/// null vectors. The margin lets a nearby point of the box clear the floor itself.
+/// The scaled matrices whose eigenvalues clear the floor by a margin, on the face that has the
+/// given null vectors. The margin lets a nearby point of the box clear the floor itself.
 class FlooredCone {
  public:
   FlooredCone(const ScaledProblem& problem, double floor, const arma::mat& null_vectors);
@@ -27,7 +27,8 @@ class FlooredCone {
   bool certain_normal(Span out);
 
   [[nodiscard]] bool was_exact() const { return was_exact_; }
-  /// Replaces u by its negative part, without the noise of its smallest eigenvalues, using this cone's workspace.
+  /// Replaces u by its negative part, without the noise of its smallest eigenvalues, using this
+  /// cone's workspace.
   void negative_part_of(Span u);
 
   [[nodiscard]] PsdProjection& projection() { return projection_; }

@@ -10,10 +10,12 @@
 #include "models/calibration/first_guess.hpp"
 #include "models/calibration/referee.hpp"
 #include "models/calibration/routes.hpp"
-#include "support/knob.hpp"
 
 namespace svip::detail::calibration {
 namespace {
+
+constexpr double relaxation = 1.8;
+constexpr std::size_t anderson_history = 8;
 
 class FusedAdmm final : public Iteration {
  public:
@@ -24,7 +26,7 @@ class FusedAdmm final : public Iteration {
         rho_(rho),
         X_(packed_size(problem.n), arma::fill::none),
         Y_(packed_size(problem.n), arma::fill::none),
-        schedule_(run.iterations() + static_cast<int>(knob("FIRST", 3)), knob("THR", 2.0)) {}
+        schedule_(run.iterations() + 3, 2.0) {}
 
   [[nodiscard]] double kappa() const { return rho_ + problem_.cone_weight; }
   [[nodiscard]] Candidate candidate() const { return {X_, Y_, kappa()}; }
@@ -39,10 +41,8 @@ class FusedAdmm final : public Iteration {
 
   Step correct(View v, Span image) override {
     const auto timer = run_.time(Phase::correction);
-    for_entries(v.size(), [=, X = X_.memptr(), Y = Y_.memptr(),
-                           step = knob("GAMMA", 1.8) * rho_ / kappa()](std::size_t k) {
-      image[k] = v[k] + step * (Y[k] - X[k]);
-    });
+    for_entries(v.size(), [=, X = X_.memptr(), Y = Y_.memptr(), step = relaxation * rho_ / kappa()](
+                              std::size_t k) { image[k] = v[k] + step * (Y[k] - X[k]); });
     return {};
   }
 
@@ -59,14 +59,14 @@ class FusedAdmm final : public Iteration {
     });
     // X drifts where the weights are tiny; that is no reason to lose hold of Z.
     const double least = 0.15 * problem_.trace_ratio(Z_then_) / rho_;
-    const double suggested = std::pow(knob("BAL", 1.0) * std::sqrt(dual2 / primal2) / rho_, 0.75);
-    if (knob("TRACE",0)>0) fmt::print("suggested {}\n", suggested);
+    const double suggested = std::pow(std::sqrt(dual2 / primal2) / rho_, 0.75);
     const double factor = has_checkpoint ? schedule_.damp(std::max(suggested, least)) : 1.0;
     if (factor == 1.0) return false;
 
     // The same X and Z under the new penalty; then a plain step.
     rho_ *= factor;
-    for_entries(v.size(), [&, kappa = kappa()](std::size_t k) { v[k] = X_[k] - Z_then_[k] / kappa; });
+    for_entries(v.size(),
+                [&, kappa = kappa()](std::size_t k) { v[k] = X_[k] - Z_then_[k] / kappa; });
     project_on_box(v);
     correct(v, v);
     return true;
@@ -83,10 +83,12 @@ class FusedAdmm final : public Iteration {
     const View weight2 = problem_.weight2;
     const View lower = problem_.lower;
     const View upper = problem_.upper;
-    for_entries(v.size(), [=, rho = rho_, kappa = kappa(), a = problem_.cone_weight](std::size_t k) {
-      Y[k] = clip((2.0 * rho * X[k] - kappa * v[k] + weight2[k] * target[k]) / (rho + weight2[k] - a),
-                  lower[k], upper[k]);
-    });
+    for_entries(
+        v.size(), [=, rho = rho_, kappa = kappa(), a = problem_.cone_weight](std::size_t k) {
+          Y[k] = clip(
+              (2.0 * rho * X[k] - kappa * v[k] + weight2[k] * target[k]) / (rho + weight2[k] - a),
+              lower[k], upper[k]);
+        });
   }
 
   const ScaledProblem& problem_;
@@ -102,7 +104,8 @@ class FusedAdmm final : public Iteration {
 
 }  // namespace
 
-std::optional<Status> run_fused_admm(const Model& model, const FixedBlocks& blocks, Run& run, Answer& answer) {
+std::optional<Status> run_fused_admm(const Model& model, const FixedBlocks& blocks, Run& run,
+                                     Answer& answer) {
   auto setup = run.time(Phase::setup);
   const ScaledProblem problem(model, true, answer.multiplier);
   FirstGuess guess = first_guess(problem, answer);
@@ -117,8 +120,9 @@ std::optional<Status> run_fused_admm(const Model& model, const FixedBlocks& bloc
   setup.stop();
 
   const Status status = iterate(
-      method, v, static_cast<std::size_t>(knob("MEM", 10)), [&] { return referee.judge(method.candidate()); }, run);
-  if (status != Status::solved && status != Status::infeasible) answer = referee.copy(method.candidate());
+      method, v, anderson_history, [&] { return referee.judge(method.candidate()); }, run);
+  if (status != Status::solved && status != Status::infeasible)
+    answer = referee.copy(method.candidate());
   return referee.wants_restart() ? run.limit_reached() : status;
 }
 

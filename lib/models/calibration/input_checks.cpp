@@ -25,13 +25,14 @@ void check_cells(const Calibration& problem, const arma::mat& cells, std::string
   reject("{}: {} is {}; {}", field, cell_name(problem, index % n, index / n), *wrong, rule);
 }
 
-void check_bound(const Calibration& problem, const Calibration::Bound& bound, std::string_view field,
-                 double impossible) {
+void check_bound(const Calibration& problem, const Calibration::Bound& bound,
+                 std::string_view field, double impossible) {
   if (const auto* cells = std::get_if<arma::mat>(&bound)) {
     check_cells(
         problem, *cells, field, [=](double value) { return value != impossible; },
         "no entry can meet it");
-  } else if (const double value = std::get<double>(bound); std::isnan(value) || value == impossible) {
+  } else if (const double value = std::get<double>(bound);
+             std::isnan(value) || value == impossible) {
     reject("{}: it is {}; no entry can meet it", field, value);
   }
 }

@@ -1,12 +1,11 @@
 // With few negative eigenvalues, Z = V |L| V' is thin, X = G + diag(y) + Z, and y = -diag(Z) is a
-// contraction. V comes from a block Krylov space that grows by the residuals of its Ritz vectors; as
-// y changes only the diagonal, products with G are never repeated. The final Cholesky factorisation
-// shows that no negative eigenvalue was missed.
+// contraction. V comes from a block Krylov space that grows by the residuals of its Ritz vectors;
+// as y changes only the diagonal, products with G are never repeated. The final Cholesky
+// factorisation shows that no negative eigenvalue was missed.
 #include "linalg/blas.hpp"
 #include "linalg/packed.hpp"
 #include "models/calibration/diagonal_dual.hpp"
 #include "models/calibration/routes.hpp"
-#include "support/knob.hpp"
 #include "support/random.hpp"
 
 namespace svip::detail::calibration {
@@ -43,7 +42,8 @@ class KrylovSpace {
     arma::mat rotation;
     if (!arma::eig_sym(values, rotation, arma::symmatl(basis_.t() * shifted))) return false;
     negatives = arma::accu(values < 0.0);
-    const std::size_t count = std::min(dimension(), std::max(negatives + guard_vectors, first_block));
+    const std::size_t count =
+        std::min(dimension(), std::max(negatives + guard_vectors, first_block));
     values = values.head(count).eval();
     vectors = basis_ * rotation.head_cols(count);
     residuals = shifted * rotation.head_cols(count) - vectors.each_row() % values.t();
@@ -107,7 +107,6 @@ std::optional<Status> run_low_rank(const Model& model, Run& run, Answer& answer)
     const double mismatch = max_distance(next, y);
     const double error = arma::norm(space.residuals.head_cols(space.negatives), "fro");
     run.record({.primal = mismatch / dual.b().min(), .dual = error / dual.b().min()});
-    if (knob("TRACE",0)>0) fmt::print("lowrank dim {} neg {} mism {:.2e} err {:.2e}\n", space.dimension(), space.negatives, mismatch, error);
     timer.stop();
 
     const std::optional<Status> limit = run.end_iteration();

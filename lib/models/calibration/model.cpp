@@ -19,7 +19,8 @@ arma::mat symmetrised(const arma::mat& cells, const arma::uvec& kept, const Comb
   const std::size_t n = kept.n_elem;
   arma::mat result(n, n, arma::fill::none);
   for_lower_tiles(n, [&](std::size_t i, std::size_t j) {
-    result.at(i, j) = result.at(j, i) = combine(cells.at(kept[i], kept[j]), cells.at(kept[j], kept[i]));
+    result.at(i, j) = result.at(j, i) =
+        combine(cells.at(kept[i], kept[j]), cells.at(kept[j], kept[i]));
   });
   return result;
 }
@@ -73,8 +74,9 @@ class ModelBuilder {
     }
     if (!cleared) return;
     model_.input_was_edited = true;
-    warnings_.push_back(fmt::format("variable {} has zero variance, so its covariances are set to 0",
-                                    variable_name(problem_, i)));
+    warnings_.push_back(
+        fmt::format("variable {} has zero variance, so its covariances are set to 0",
+                    variable_name(problem_, i)));
   }
 
   void read_target() {
@@ -83,7 +85,8 @@ class ModelBuilder {
     if (!problem_.covariance) return;
     const arma::vec& deviation = model_.deviation;
     for_columns(model_.n, [&](std::size_t j) {
-      for (std::size_t i = 0; i < model_.n; ++i) model_.target.at(i, j) /= deviation[i] * deviation[j];
+      for (std::size_t i = 0; i < model_.n; ++i)
+        model_.target.at(i, j) /= deviation[i] * deviation[j];
       model_.target.at(j, j) = 1.0;
     });
     if (!model_.target.empty() && model_.target.has_inf()) {
@@ -203,8 +206,8 @@ class ModelBuilder {
     // Dividing by the deviations may have pushed a correlation a few bits past its bound.
     const double rounding = problem_.covariance ? 8.0 * epsilon : 0.0;
     if (std::abs(model_.clipped(value, i, j) - value) > rounding) {
-      reject("fixed: {} keeps the value {}, which is outside its bounds [{}, {}]", cell(j, i), value,
-             model_.lower(i, j), model_.upper(i, j));
+      reject("fixed: {} keeps the value {}, which is outside its bounds [{}, {}]", cell(j, i),
+             value, model_.lower(i, j), model_.upper(i, j));
     }
     for (Table* table : {&model_.lower, &model_.upper}) {
       table->full(i, j) = table->full(j, i) = value;
@@ -219,9 +222,10 @@ class ModelBuilder {
     if (problem_.diagonal == Diagonal::free) {
       for (std::size_t i = 0; i < model_.n; ++i) {
         if (model_.weight(i, i) == 0.0 && unit[i] == infinity) {
-          reject("diagonal: that of variable {} is free, with no weight and no upper bound, so "
-                 "there may be no nearest matrix",
-                 variable_name(problem_, i));
+          reject(
+              "diagonal: that of variable {} is free, with no weight and no upper bound, so "
+              "there may be no nearest matrix",
+              variable_name(problem_, i));
         }
       }
       unit.fill(std::max(max_norm(model_.target), model_.lower.diagonal.max()));
@@ -232,7 +236,9 @@ class ModelBuilder {
 
     const arma::vec rank_one = arma::nonzeros(arma::square(model_.root_weight) % unit);
     const arma::vec elements = arma::nonzeros(model_.element_weight);
-    const auto mean_log = [](const arma::vec& v) { return v.empty() ? 0.0 : arma::mean(arma::log(v)); };
+    const auto mean_log = [](const arma::vec& v) {
+      return v.empty() ? 0.0 : arma::mean(arma::log(v));
+    };
     model_.typical_weight = std::exp(mean_log(rank_one) + mean_log(elements));
   }
 

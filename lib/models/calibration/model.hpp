@@ -43,7 +43,8 @@ struct Model {
   bool input_was_edited = false;  ///< averaged, filled in or cleared
 
   [[nodiscard]] double weight(std::size_t i, std::size_t j) const {
-    return root_weight[i] * root_weight[j] * (element_weight.empty() ? 1.0 : element_weight.at(i, j));
+    return root_weight[i] * root_weight[j] *
+           (element_weight.empty() ? 1.0 : element_weight.at(i, j));
   }
   [[nodiscard]] double clipped(double value, std::size_t i, std::size_t j) const {
     return clip(value, lower(i, j), upper(i, j));

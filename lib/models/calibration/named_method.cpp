@@ -5,7 +5,6 @@
 #include "models/calibration/first_guess.hpp"
 #include "models/calibration/referee.hpp"
 #include "models/calibration/routes.hpp"
-#include "support/knob.hpp"
 
 namespace svip::detail::calibration {
 namespace {
@@ -30,7 +29,7 @@ Point starting_point(const ScaledProblem& problem, const Answer& answer, Setting
     return {identity, identity, arma::zeros(identity.n_elem)};
   }
   const FirstGuess guess = first_guess(problem, answer);
-  settings.penalty = (settings.method == Method::admm ? 2.0 : knob("DRHO", 1.0)) * guess.penalty;
+  settings.penalty = (settings.method == Method::admm ? 2.0 : 1.0) * guess.penalty;
   return {guess.matrix, guess.matrix,
           2.0 * (problem.cone_weight * (guess.matrix - problem.target) - guess.multiplier)};
 }
@@ -43,8 +42,8 @@ bool has_settled(Splitting& splitting, View change, double tolerance) {
 
 }  // namespace
 
-std::optional<Status> run_named_method(const Model& model, const FixedBlocks& blocks, Settings settings, Run& run,
-                        Answer& answer) {
+std::optional<Status> run_named_method(const Model& model, const FixedBlocks& blocks,
+                                       Settings settings, Run& run, Answer& answer) {
   auto setup = run.time(Phase::setup);
   settings.equilibrate = false;
   const ScaledProblem problem(model, !settings.published, answer.multiplier);
@@ -71,10 +70,11 @@ std::optional<Status> run_named_method(const Model& model, const FixedBlocks& bl
     const bool settled = has_settled(splitting, method->change(w), run.tolerance()) &&
                          run.residuals_meet(published_slack * run.tolerance());
     if (settled) return Status::solved;
-    return referee.proves_infeasible(candidate()) ? std::optional(Status::infeasible) : std::nullopt;
+    return referee.proves_infeasible(candidate()) ? std::optional(Status::infeasible)
+                                                  : std::nullopt;
   };
   const Judge by_proof = [&] { return referee.judge(candidate()); };
-  const Status status = iterate(*method, w, settings.published ? 0 : static_cast<std::size_t>(knob("MEM", 10)),
+  const Status status = iterate(*method, w, settings.published ? 0 : Anderson::max_memory,
                                 settings.published ? by_the_paper : by_proof, run);
   if (!answer.valid && status != Status::infeasible) answer = referee.copy(candidate());
   return referee.wants_restart() ? run.limit_reached() : status;

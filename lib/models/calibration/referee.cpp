@@ -2,9 +2,17 @@
 
 #include "linalg/packed.hpp"
 #include "models/calibration/repair.hpp"
-#include "support/knob.hpp"
 
 namespace svip::detail::calibration {
+
+namespace {
+
+/// The error of a projection, as a share of the mismatch that is left.
+constexpr double projection_accuracy = 0.15;
+/// Beyond this, a new scaling is worth the restart.
+constexpr double max_imbalance = 10.0;
+
+}  // namespace
 
 Referee::Referee(const Model& model, const ScaledProblem& problem, FlooredCone& cone, double room,
                  Run& run, Answer& answer)
@@ -37,12 +45,11 @@ std::optional<Status> Referee::judge(const Candidate& candidate) {
   if (proves_infeasible(candidate)) return Status::infeasible;
   if (run_.iterations() >= next_scaling_check_) {
     next_scaling_check_ *= 2;
-    wants_restart_ = problem_.imbalance(multiplier_diagonal(candidate)) > knob("IMB", 10.0);
+    wants_restart_ = problem_.imbalance(multiplier_diagonal(candidate)) > max_imbalance;
     if (wants_restart_) return Status::iteration_limit;
   }
   steer_margin(candidate);
-  if (knob("TRACE",0)>0) fmt::print("it {} mism {:.2e} p {:.2e} d {:.2e} kappa {:.3g} ratio {:.3g} margin {:.2e} gap {:.2e} E{} S{} X{}\n", run_.iterations(), mismatch_, run_.residuals().primal, run_.residuals().dual, candidate.multiplier_scale, problem_.imbalance(multiplier_diagonal(candidate)), margin_, run_.residuals().gap.value_or(-1), cone_.projection().counts().exact, cone_.projection().counts().single, cone_.projection().counts().expansions);
-  cone_.set_allowed_error(needs_exact_ ? 0.0 : knob("ALLOW", 0.15) * mismatch_);
+  cone_.set_allowed_error(needs_exact_ ? 0.0 : projection_accuracy * mismatch_);
   return std::nullopt;
 }
 
@@ -89,12 +96,13 @@ void Referee::measure(const Candidate& candidate) {
 
 arma::vec Referee::multiplier_diagonal(const Candidate& candidate) const {
   arma::vec diagonal(model_.n);
-  for (std::size_t j = 0; j < model_.n; ++j) diagonal[j] = cone_.normal()[packed_column(model_.n, j)];
+  for (std::size_t j = 0; j < model_.n; ++j)
+    diagonal[j] = cone_.normal()[packed_column(model_.n, j)];
   return candidate.multiplier_scale * diagonal;
 }
 
-/// A margin m lengthens the distance by about m <Z, diag(unit)> / distance. It may use up to half of
-/// the tolerance.
+/// A margin m lengthens the distance by about m <Z, diag(unit)> / distance. It may use up to half
+/// of the tolerance.
 void Referee::steer_margin(const Candidate& candidate) {
   double pressure = 0.0;
   for (std::size_t j = 0; j < model_.n; ++j) {
@@ -102,8 +110,8 @@ void Referee::steer_margin(const Candidate& candidate) {
   }
   pressure *= candidate.multiplier_scale * problem_.objective_scale;
   const double affordable = 0.5 * run_.tolerance() * distance_scale(model_, distance_) * distance_;
-  const double wanted = std::min({pressure > 0.0 ? affordable / pressure : infinity,
-                                  run_.tolerance(), 0.25 * room_});
+  const double wanted =
+      std::min({pressure > 0.0 ? affordable / pressure : infinity, run_.tolerance(), 0.25 * room_});
   // Each change jolts the iteration, so only a clear one is made once the jolt would be felt.
   const bool unfelt = relative_mismatch_ > 1e3 * wanted * std::sqrt(static_cast<double>(model_.n));
   if (unfelt || margin_ > 1.3 * wanted || margin_ < 0.3 * wanted) {
@@ -119,7 +127,8 @@ bool Referee::confirm(const Candidate& candidate) {
   const double slack = singular_slack(model_);
   const bool forced_singular = cone_.has_face() || room_ <= 4.0 * slack;
   answer_.multiplier.set_size(model_.n, model_.n);
-  if (!clears_floor(model_, answer_.matrix, forced_singular ? slack : -std::min(slack, 0.5 * margin_),
+  if (!clears_floor(model_, answer_.matrix,
+                    forced_singular ? slack : -std::min(slack, 0.5 * margin_),
                     answer_.multiplier.memptr())) {
     return false;
   }
@@ -175,9 +184,8 @@ bool Referee::proves_infeasible(const Candidate& candidate) {
            run_.residuals().primal > run_.tolerance();
   }
   const Span work = packed_work_;
-  for_entries(work.size(), [&](std::size_t k) {
-    work[k] = candidate.box_point[k] - candidate.cone_point[k];
-  });
+  for_entries(work.size(),
+              [&](std::size_t k) { work[k] = candidate.box_point[k] - candidate.cone_point[k]; });
   cone_.negative_part_of(work);
   problem_.unpack_multiplier(work, 1.0, answer_.multiplier);
   const double limit = limit_eigenvalue(model_, answer_.multiplier, answer_);

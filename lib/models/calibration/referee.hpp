@@ -21,8 +21,8 @@ struct Candidate {
 class Referee {
  public:
   /// `room` bounds the margin that the constraints leave.
-  Referee(const Model& model, const ScaledProblem& problem, FlooredCone& cone, double room, Run& run,
-          Answer& answer);
+  Referee(const Model& model, const ScaledProblem& problem, FlooredCone& cone, double room,
+          Run& run, Answer& answer);
 
   /// `solved` means a valid matrix with a proved gap. `infeasible` means a proof, in the answer's
   /// multiplier, that the floor cannot be met; on a face, that the search must go on without it.

@@ -55,7 +55,8 @@ bool repair(const Model& model, arma::mat& X, bool may_search) {
   arma::mat work(model.n, model.n, arma::fill::none);
   if (is_strictly_valid(model, X, work)) return true;
   arma::mat anchor = plain_anchor(model);
-  if (!is_strictly_valid(model, anchor, work) && !(may_search && search_anchor(model, anchor, work))) {
+  if (!is_strictly_valid(model, anchor, work) &&
+      !(may_search && search_anchor(model, anchor, work))) {
     return false;
   }
 

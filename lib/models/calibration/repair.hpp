@@ -6,8 +6,8 @@
 
 namespace svip::detail::calibration {
 
-/// Makes a matrix valid by moving it, as little as it can, towards a strictly valid one. False, with
-/// X only clipped to its bounds, if it finds none. With `may_search` it spends up to 60
+/// Makes a matrix valid by moving it, as little as it can, towards a strictly valid one. False,
+/// with X only clipped to its bounds, if it finds none. With `may_search` it spends up to 60
 /// decompositions on finding one.
 bool repair(const Model& model, arma::mat& X, bool may_search);
 

@@ -13,11 +13,12 @@ namespace svip::detail::calibration {
 
 /// The splitting methods return nothing if they should be run again, from the answer they left.
 /// This is ADMM as a fixed point in one matrix, with fused passes.
-std::optional<Status> run_fused_admm(const Model& model, const FixedBlocks& blocks, Run& run, Answer& answer);
+std::optional<Status> run_fused_admm(const Model& model, const FixedBlocks& blocks, Run& run,
+                                     Answer& answer);
 
 /// The model stated as a two-block problem, for the general methods.
-std::optional<Status> run_named_method(const Model& model, const FixedBlocks& blocks, Settings settings, Run& run,
-                        Answer& answer);
+std::optional<Status> run_named_method(const Model& model, const FixedBlocks& blocks,
+                                       Settings settings, Run& run, Answer& answer);
 
 /// These two need Model::has_only_diagonal_constraints, and return nothing if they cannot finish.
 /// The first is for a large matrix with few negative eigenvalues, and decomposes nothing large.

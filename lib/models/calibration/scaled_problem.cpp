@@ -1,12 +1,15 @@
 #include "models/calibration/scaled_problem.hpp"
 
 #include "linalg/packed.hpp"
-#include "support/knob.hpp"
 
 namespace svip::detail::calibration {
 namespace {
 
-/// The r for which sqrt(r_i r_j) best fits the weights on the unit-diagonal scale, in the logarithm.
+/// A row that bears no force is scaled by this share of its own squared weight.
+constexpr double idle_share = 0.1;
+
+/// The r for which sqrt(r_i r_j) best fits the weights on the unit-diagonal scale, in the
+/// logarithm.
 arma::vec row_weights(const Model& model) {
   arma::vec logs = arma::log(arma::square(model.root_weight) % model.unit);
   if (!model.element_weight.empty()) {
@@ -27,7 +30,8 @@ arma::vec row_weights(const Model& model) {
 arma::vec mean_square_weights(const Model& model) {
   arma::vec means(model.n, arma::fill::zeros);
   for_columns(model.n, [&](std::size_t j) {
-    for (std::size_t i = 0; i < model.n; ++i) means[j] += square(model.weight(i, j)) * model.unit[i];
+    for (std::size_t i = 0; i < model.n; ++i)
+      means[j] += square(model.weight(i, j)) * model.unit[i];
   });
   return means % model.unit / static_cast<double>(model.n);
 }
@@ -46,7 +50,7 @@ ScaledProblem::ScaledProblem(const Model& model, bool equilibrate, const arma::m
     objective_scale = square(model.typical_weight);
     arma::vec force = Z.empty() ? mean_square_weights(model) : arma::abs(Z.diag()) % model.unit;
     force /= objective_scale;
-    if (!Z.empty()) force += knob("FL", 0.1) * arma::square(rows);
+    if (!Z.empty()) force += idle_share * arma::square(rows);
     force.replace(0.0, 1.0);
     d = arma::sqrt(arma::sqrt(force) / model.unit);
   }
@@ -69,7 +73,7 @@ double ScaledProblem::trace_ratio(View Z) const {
 }
 
 double ScaledProblem::imbalance(const arma::vec& multiplier_diagonal) const {
-  const arma::vec force = knob("FL", 0.1) * row_weight2 + arma::abs(multiplier_diagonal) / unit;
+  const arma::vec force = idle_share * row_weight2 + arma::abs(multiplier_diagonal) / unit;
   return force.max() / force.min();
 }
 

@@ -27,7 +27,7 @@ struct ScaledProblem {
   std::size_t n;
   arma::vec d;
   double objective_scale = 1.0;
-  arma::vec unit;  ///< d^2 times the model's
+  arma::vec unit;         ///< d^2 times the model's
   arma::vec row_weight2;  ///< the typical weight2 of each row
   arma::vec target;
   arma::vec lower;

@@ -31,7 +31,8 @@ arma::mat estimate_multiplier(const Model& model, const arma::mat& X) {
 
 }  // namespace
 
-Answer to_model_scale(const Calibration& problem, const Model& model, const CalibrationPoint& start) {
+Answer to_model_scale(const Calibration& problem, const Model& model,
+                      const CalibrationPoint& start) {
   Answer answer;
   if (start.matrix.empty()) return answer;
   check_start(start.matrix, problem.matrix.n_rows, "matrix");

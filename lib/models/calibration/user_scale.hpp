@@ -6,7 +6,8 @@
 namespace svip::detail::calibration {
 
 /// Checks a start and brings it to the model's variables. A missing multiplier is estimated.
-Answer to_model_scale(const Calibration& problem, const Model& model, const CalibrationPoint& start);
+Answer to_model_scale(const Calibration& problem, const Model& model,
+                      const CalibrationPoint& start);
 
 /// Full symmetric matrices in the user's variables. Covariances that did not move keep their bits.
 CalibrationPoint to_user_scale(const Calibration& problem, const Model& model, Answer answer);
