@@ -1,7 +1,6 @@
 #include "models/staged_solve.hpp"
 
 #include "methods/splitting.hpp"
-#include "support/knob.hpp"
 
 namespace svip::detail {
 namespace {
@@ -17,7 +16,10 @@ constexpr double iterations_before_diagnosis = 2000.0;
 class FirstOrderStage {
  public:
   FirstOrderStage(StagedProgram& program, const Options& options, Run& run)
-      : program_(program), options_(options), run_(run), bound_(program.two_block_problem()),
+      : program_(program),
+        options_(options),
+        run_(run),
+        bound_(program.two_block_problem()),
         settings_(make_settings(options, bound_.sizes(), Method::admm)) {
     // Stiff constraints slow down a method that treats both blocks at once.
     if (settings_.method == Method::admm) settings_.penalty_factors = program.penalty_factors();
@@ -25,7 +27,8 @@ class FirstOrderStage {
 
   [[nodiscard]] std::string name() const { return std::string(to_string(settings_.method)); }
 
-  /// Nothing if `budget` more iterations reach no verdict; with `may_give_up`, sooner if they crawl.
+  /// Nothing if `budget` more iterations reach no verdict; with `may_give_up`, sooner if they
+  /// crawl.
   std::optional<Status> advance(double budget, bool may_give_up) {
     auto setup = run_.time(Phase::setup);
     Splitting& splitting = split();
@@ -55,7 +58,8 @@ class FirstOrderStage {
     Splitting& splitting = splitting_.emplace(bound_, settings_, kept_);
     if (splitting.x_prediction->is_factorised()) return splitting;
     // No factor fits: iterate without stiff constraints, and by descent if P must be evaluated.
-    settings_ = make_settings(options_, bound_.sizes(), bound_.x.has_forward_part() ? Method::descent : Method::admm);
+    settings_ = make_settings(options_, bound_.sizes(),
+                              bound_.x.has_forward_part() ? Method::descent : Method::admm);
     return splitting_.emplace(bound_, settings_, kept_);
   }
 
@@ -79,8 +83,8 @@ Status run_stages(StagedProgram& program, bool is_warm, const Options& options, 
 
   // A named method, a warm start or a dear Newton stage gives first-order steps a real chance.
   const bool is_contest = is_warm || newton_cost >= typical_iterations;
-  const double budget = !may_finish ? iterations_before_diagnosis
-                        : is_contest ? knob("BUDGET", 1.5) * newton_cost
+  const double budget = !may_finish  ? iterations_before_diagnosis
+                        : is_contest ? 1.5 * newton_cost
                                      : trial_iterations;
   std::optional<Status> status;
   try {

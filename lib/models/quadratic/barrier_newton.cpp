@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "support/knob.hpp"
-
 namespace svip::detail::quadratic {
 namespace {
 
@@ -17,7 +15,8 @@ double step_to_boundary(const arma::vec& values, const arma::vec& step) {
 
 }  // namespace
 
-BarrierNewton::BarrierNewton(const ScaledProgram& program, NewtonSystem& system, double least_force, Run& run)
+BarrierNewton::BarrierNewton(const ScaledProgram& program, NewtonSystem& system, double least_force,
+                             Run& run)
     : program_(program),
       system_(system),
       run_(run),
@@ -35,8 +34,13 @@ BarrierNewton::BarrierNewton(const ScaledProgram& program, NewtonSystem& system,
       value_step_(program.constraints()) {
   for (const double sign : {1.0, -1.0}) {
     const arma::vec& bounds = sign > 0.0 ? program.lower : program.upper;
-    const arma::uvec at = arma::find(arma::abs(bounds) < infinity && program.lower != program.upper);
-    sides_[sign > 0.0 ? 0 : 1] = {.sign = sign, .at = at, .bound = bounds(at), .slack = arma::ones(at.n_elem), .force = arma::ones(at.n_elem)};
+    const arma::uvec at =
+        arma::find(arma::abs(bounds) < infinity && program.lower != program.upper);
+    sides_[sign > 0.0 ? 0 : 1] = {.sign = sign,
+                                  .at = at,
+                                  .bound = bounds(at),
+                                  .slack = arma::ones(at.n_elem),
+                                  .force = arma::ones(at.n_elem)};
   }
 }
 
@@ -54,7 +58,8 @@ bool BarrierNewton::step() {
   const auto timer = run_.time(Phase::newton);
   const double mu = mean_product(0.0, 0.0);
   std::array<double, 2> steps = longest_steps();
-  const double ratio = mu > 0.0 ? mean_product(std::min(1.0, steps[0]), std::min(1.0, steps[1])) / mu : 0.0;
+  const double ratio =
+      mu > 0.0 ? mean_product(std::min(1.0, steps[0]), std::min(1.0, steps[1])) / mu : 0.0;
   const double centring = std::clamp(ratio * ratio * ratio, 1e-6, 1.0);
   // The second-order term of a short predictor says little.
   const double trust = std::min(steps[0], steps[1]) < 0.1 ? std::min(steps[0], steps[1]) : 1.0;
@@ -63,15 +68,14 @@ bool BarrierNewton::step() {
     // The barrier has fallen behind the infeasibility, and must rise again before it can fall.
     double lag = 0.0;
     for (const Side& side : sides_) lag += arma::dot(side.force, arma::abs(side.residual));
-    aim = std::max(aim, knob("LAG", 1.0) * lag / static_cast<double>(sides_[0].at.n_elem + sides_[1].at.n_elem));
+    aim = std::max(aim, lag / static_cast<double>(sides_[0].at.n_elem + sides_[1].at.n_elem));
   }
   for (Side& side : sides_) side.target = aim - trust * side.slack_step % side.force_step;
   find_direction();
 
   steps = longest_steps();
-  const double primal = std::min(1.0, knob("FRAC", 0.995) * steps[0]);
-  const double dual = std::min(1.0, knob("FRAC", 0.995) * steps[1]);
-  if (knob("TRACE",0)>0) fmt::print("mu {:.1e} steps {:.2g} {:.2g} reg {:.0e} p {:.1e} d {:.1e} g {:.1e}\n", mu, primal, dual, proximal_, run_.residuals().primal, run_.residuals().dual, run_.residuals().gap.value_or(0));
+  const double primal = std::min(1.0, 0.995 * steps[0]);
+  const double dual = std::min(1.0, 0.995 * steps[1]);
   rebalance_proximal_terms();
   x_ += primal * x_step_;
   equality_force_ += dual * y_step_(equalities_);
@@ -87,10 +91,11 @@ void BarrierNewton::rebalance_proximal_terms() {
   const double of_primal = tilt_ * arma::dot(arma::abs(x_step_), arma::abs(x_));
   const double of_dual = arma::dot(arma::abs(y_step_), arma::abs(multipliers())) / tilt_;
   if (!(of_primal > 0.0 && of_dual > 0.0)) return;
-  tilt_ = std::clamp(tilt_ * std::clamp(std::sqrt(of_dual / of_primal), 0.1, 10.0), knob("TMIN", 1e-6), 1e6);
+  tilt_ = std::clamp(tilt_ * std::clamp(std::sqrt(of_dual / of_primal), 0.1, 10.0), 1e-6, 1e6);
 }
 
-/// Mehrotra's start: a full step from the origin, then a shift of slacks and forces into the interior.
+/// Mehrotra's start: a full step from the origin, then a shift of slacks and forces into the
+/// interior.
 bool BarrierNewton::start() {
   // A far bound must not drag the point: give it a slack that already fits, and little force.
   for (Side& side : sides_) {
@@ -116,18 +121,18 @@ bool BarrierNewton::start() {
   return x_.is_finite();
 }
 
-/// The step towards slack * force = 0. A factor that fails, or solves badly, gets more regularisation.
+/// The step towards slack * force = 0. A factor that fails, or solves badly, gets more
+/// regularisation.
 bool BarrierNewton::predict() {
   find_residuals();
-  if (may_lower_proximal_) proximal_ = std::max(knob("REGMIN", 1e-14), knob("DEC", 0.1) * proximal_);
+  if (may_lower_proximal_) proximal_ = std::max(1e-14, 0.1 * proximal_);
   for (; proximal_ < 1.0 && !run_.is_out_of_time(); proximal_ *= 30.0) {
     if (!factorise()) continue;
     const auto timer = run_.time(Phase::newton);
     for (Side& side : sides_) side.target.zeros(side.at.n_elem);
     const double error = find_direction();
-    if (knob("TRACE",0)>1) fmt::print("   reg {:.0e} error {:.1e}\n", proximal_, error);
-    may_lower_proximal_ = error < knob("LOW", 1e-13) && system_.first_error() < knob("FIRST", 1e-5);
-    if (error < knob("ERR", 1e-10) || (proximal_ >= 1e-7 && error < infinity)) return true;
+    may_lower_proximal_ = error < 1e-13 && system_.first_error() < 1e-5;
+    if (error < 1e-10 || (proximal_ >= 1e-7 && error < infinity)) return true;
   }
   return false;
 }
@@ -137,7 +142,8 @@ void BarrierNewton::find_residuals() {
   program_.P.apply(x_, gradient_);
   program_.pull(multipliers(), x_step_);
   gradient_ += program_.q + x_step_;
-  for (Side& side : sides_) side.residual = side.sign * (values_(side.at) - side.bound) - side.slack;
+  for (Side& side : sides_)
+    side.residual = side.sign * (values_(side.at) - side.bound) - side.slack;
 }
 
 bool BarrierNewton::factorise() {
@@ -158,7 +164,8 @@ double BarrierNewton::find_direction() {
   const std::size_t m = program_.rows();
   // force_step = weight (target / force - slack - residual - sign C dx)
   offset_.zeros();
-  offset_(equalities_) = (values_(equalities_) - program_.lower(equalities_)) % weight_(equalities_);
+  offset_(equalities_) =
+      (values_(equalities_) - program_.lower(equalities_)) % weight_(equalities_);
   for (Side& side : sides_) {
     side.force_step = side.weight % (side.target / side.force - side.slack - side.residual);
     offset_(side.at) -= side.sign * side.force_step;
@@ -186,16 +193,18 @@ std::array<double, 2> BarrierNewton::longest_steps() const {
     dual = std::min(dual, step_to_boundary(side.force, side.force_step));
   }
   // P ties the dual residual to x, so unequal steps would spoil it.
-  if (!is_linear_ && knob("EQUAL", 1) > 0) primal = dual = std::min(primal, dual);
+  if (!is_linear_) primal = dual = std::min(primal, dual);
   return {primal, dual};
 }
 
 double BarrierNewton::mean_product(double primal_step, double dual_step) const {
   double sum = 0.0;
   for (const Side& side : sides_) {
-    sum += arma::dot(side.slack + primal_step * side.slack_step, side.force + dual_step * side.force_step);
+    sum += arma::dot(side.slack + primal_step * side.slack_step,
+                     side.force + dual_step * side.force_step);
   }
-  return sum / static_cast<double>(std::max<arma::uword>(1, sides_[0].at.n_elem + sides_[1].at.n_elem));
+  return sum /
+         static_cast<double>(std::max<arma::uword>(1, sides_[0].at.n_elem + sides_[1].at.n_elem));
 }
 
 }  // namespace svip::detail::quadratic

@@ -2,7 +2,6 @@
 
 #include "linalg/fill_estimate.hpp"
 #include "linalg/sparse_assembly.hpp"
-#include "support/knob.hpp"
 #include "support/memory.hpp"
 
 namespace svip::detail::quadratic {
@@ -28,12 +27,14 @@ NewtonSystem::NewtonSystem(const Program& program) : program_(program) {
   upper.add_transposed(program.A, 0, n);
   off_diagonal_ = upper.build(order, order);
   const arma::vec signs = arma::join_cols(arma::ones(n), -arma::ones(program.rows()));
-  SparseFactor::Cost cost = factor_.prepare(SparseFactor::Kind::ldl, with_diagonal(off_diagonal_, signs));
+  SparseFactor::Cost cost =
+      factor_.prepare(SparseFactor::Kind::ldl, with_diagonal(off_diagonal_, signs));
 
-  if (cost.flops > knob("ELIM", 3e8) && !has_dense_gram(program.A)) {
+  if (cost.flops > 1e8 && !has_dense_gram(program.A)) {
     SparseFactor definite;
     const arma::sp_mat whole = std::exchange(off_diagonal_, program.P.to_sparse());
-    SparseFactor::Cost other = definite.prepare(SparseFactor::Kind::cholesky, eliminated_matrix(signs));
+    SparseFactor::Cost other =
+        definite.prepare(SparseFactor::Kind::cholesky, eliminated_matrix(signs));
     other.flops /= supernodal_speedup;
     eliminates_ = 2.0 * other.flops < cost.flops;
     if (eliminates_) {
@@ -50,7 +51,8 @@ NewtonSystem::NewtonSystem(const Program& program) : program_(program) {
 
 arma::sp_mat NewtonSystem::eliminated_matrix(const arma::vec& diagonal) const {
   const Matrix weight = Matrix::from_diagonal(-1.0 / diagonal.tail(program_.rows()));
-  return with_diagonal(off_diagonal_ + program_.A.gram(weight), diagonal.head(program_.variables()));
+  return with_diagonal(off_diagonal_ + program_.A.gram(weight),
+                       diagonal.head(program_.variables()));
 }
 
 bool NewtonSystem::factorise(const arma::vec& stiffness, const arma::vec& compliance) {

@@ -7,7 +7,8 @@
 
 namespace svip::detail::quadratic {
 
-/// The linear system of a Newton step, for positive diagonals that change and a pattern that does not:
+/// The linear system of a Newton step, for positive diagonals that change and a pattern that does
+/// not:
 ///
 ///     [ P + diag(stiffness)         A'        ] [ dx ]
 ///     [         A           -diag(compliance) ] [ dy ]

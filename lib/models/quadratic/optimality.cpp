@@ -17,7 +17,8 @@ double pushed_bound(const Program& program, std::size_t i, double multiplier) {
 }
 
 /// M v or M' v, beside the sums of the sizes of their terms.
-std::pair<arma::vec, arma::vec> product_and_sizes(const Matrix& matrix, const arma::vec& v, bool transposed) {
+std::pair<arma::vec, arma::vec> product_and_sizes(const Matrix& matrix, const arma::vec& v,
+                                                  bool transposed) {
   arma::vec product(transposed ? matrix.columns() : matrix.rows(), arma::fill::zeros);
   arma::vec sizes = product;
   matrix.for_each([&](std::size_t i, std::size_t j, double value) {
@@ -30,7 +31,8 @@ std::pair<arma::vec, arma::vec> product_and_sizes(const Matrix& matrix, const ar
 
 /// The first cleaned and normalised copy of v that `passes` accepts; it may complete the copy.
 template <class Passes>
-std::optional<arma::vec> first_clean(const arma::vec& v, const arma::vec& scale, const Passes& passes) {
+std::optional<arma::vec> first_clean(const arma::vec& v, const arma::vec& scale,
+                                     const Passes& passes) {
   const arma::vec sizes = arma::abs(v / scale);
   const double largest = max_norm(sizes);
   if (!(largest > 0.0 && largest < infinity)) return std::nullopt;
@@ -54,7 +56,8 @@ Residuals measure(const Program& program, Iterate& point) {
   arma::vec& x = point.x;
   arma::vec& y = point.y;
   if (!x.is_finite() || !y.is_finite()) return {.gap = infinity};
-  for (std::size_t j = 0; j < x.n_elem; ++j) x[j] = clip(x[j], program.lower[m + j], program.upper[m + j]);
+  for (std::size_t j = 0; j < x.n_elem; ++j)
+    x[j] = clip(x[j], program.lower[m + j], program.upper[m + j]);
   const auto [activity, term_sizes] = product_and_sizes(program.A, x, false);
   const double largest_activity = max_norm(activity);
 
@@ -74,12 +77,16 @@ Residuals measure(const Program& program, Iterate& point) {
   program.P.apply(x, curvature);
   program.pull(y, pull);
   const arma::vec gradient = curvature + program.q + pull;
-  const double dual_scale = std::max({1.0, max_norm(curvature), max_norm(program.q), max_norm(pull)});
+  const double dual_scale =
+      std::max({1.0, max_norm(curvature), max_norm(program.q), max_norm(pull)});
   // The duality gap is complementarity + x' gradient. No term may hide behind another's sign.
-  const double gap = complementarity + sum_of(x.n_elem, [&](std::size_t j) { return std::abs(x[j] * gradient[j]); });
+  const double gap = complementarity +
+                     sum_of(x.n_elem, [&](std::size_t j) { return std::abs(x[j] * gradient[j]); });
   const double value = 0.5 * dot(x, curvature) + dot(program.q, x);
   const double size = std::min(std::abs(value), std::abs(value + program.constant));
-  const double rounding = epsilon / 1e-9 * sum_of(x.n_elem, [&](std::size_t j) { return std::abs(x[j] * program.q[j]); });
+  const double rounding = epsilon / 1e-9 * sum_of(x.n_elem, [&](std::size_t j) {
+                            return std::abs(x[j] * program.q[j]);
+                          });
   if (!std::isfinite(gap + value)) return {.gap = infinity};
   return {primal, max_norm(gradient) / dual_scale, gap / std::max({1.0, size, rounding})};
 }
@@ -114,19 +121,23 @@ std::optional<arma::vec> farkas_certificate(const Program& program, const Scaled
 std::optional<arma::vec> improving_ray(const Program& program, const ScaledProgram& scaled,
                                        const arma::vec& direction) {
   const std::size_t m = program.rows();
-  const auto leaves = [&](std::size_t i, double change) { return std::isfinite(pushed_bound(program, i, change)); };
+  const auto leaves = [&](std::size_t i, double change) {
+    return std::isfinite(pushed_bound(program, i, change));
+  };
   arma::vec allowed = direction;
   for (std::size_t j = 0; j < allowed.n_elem; ++j) {
     if (leaves(m + j, allowed[j])) allowed[j] = 0.0;
   }
   return first_clean(allowed, scaled.column_scale, [&](const arma::vec& ray) {
     const double descent = -dot(program.q, ray);
-    if (!(descent > 1e3 * certificate_accuracy * arma::dot(arma::abs(program.q), arma::abs(ray)))) return false;
+    if (!(descent > 1e3 * certificate_accuracy * arma::dot(arma::abs(program.q), arma::abs(ray))))
+      return false;
     const auto [curvature, curvature_sizes] = product_and_sizes(program.P, ray, false);
     if (arma::any(arma::abs(curvature) > certificate_accuracy * curvature_sizes)) return false;
     const auto [change, sizes] = product_and_sizes(program.A, ray, false);
     for (std::size_t i = 0; i < m; ++i) {
-      if (leaves(i, change[i]) && std::abs(change[i]) > certificate_accuracy * sizes[i]) return false;
+      if (leaves(i, change[i]) && std::abs(change[i]) > certificate_accuracy * sizes[i])
+        return false;
     }
     return true;
   });

@@ -28,7 +28,8 @@ Matrix checked_hessian(const QuadraticProgram& given) {
   });
   Matrix P = whole.to_matrix(n, n);
   const SymmetricPart part = inspect_symmetric_part(P);
-  if (!part.is_whole_matrix) reject("P: it is neither symmetric nor one triangle of a symmetric matrix");
+  if (!part.is_whole_matrix)
+    reject("P: it is neither symmetric nor one triangle of a symmetric matrix");
   if (is_monotone(P, part) == false) {
     reject("P: the objective is not {}: its quadratic part has a clearly {} eigenvalue",
            given.maximise ? "concave, so maximising it is not convex" : "convex",
@@ -46,8 +47,10 @@ std::pair<arma::vec, arma::vec> checked_bounds(const arma::vec& lower, const arm
     reject("{}_names: there are {}, but {} are needed", kind, names.size(), count);
   }
   const auto side = [&](const arma::vec& given, const char* name, double none) {
-    arma::vec bound = Place{{0, count}, "program"}.expand(given.empty() ? Values(none) : Values(given), name, Allowed::finite_or_infinite);
-    bound.transform([](double v) { return std::abs(v) >= no_bound ? std::copysign(infinity, v) : v; });
+    arma::vec bound = Place{{0, count}, "program"}.expand(
+        given.empty() ? Values(none) : Values(given), name, Allowed::finite_or_infinite);
+    bound.transform(
+        [](double v) { return std::abs(v) >= no_bound ? std::copysign(infinity, v) : v; });
     return bound;
   };
   const arma::vec low = side(lower, of_rows ? "l" : "lower", -infinity);
@@ -62,7 +65,8 @@ std::pair<arma::vec, arma::vec> checked_bounds(const arma::vec& lower, const arm
 
 Matrix scaled_matrix(const Matrix& matrix, const arma::vec& left, const arma::vec& right) {
   SparseAssembly entries;
-  matrix.for_each([&](std::size_t i, std::size_t j, double v) { entries.add(i, j, left[i] * v * right[j]); });
+  matrix.for_each(
+      [&](std::size_t i, std::size_t j, double v) { entries.add(i, j, left[i] * v * right[j]); });
   return entries.to_matrix(matrix.rows(), matrix.columns());
 }
 
@@ -87,7 +91,8 @@ Program make_program(const QuadraticProgram& given) {
   place.check(given.constant, "constant", Allowed::finite);
   const double sign = given.maximise ? -1.0 : 1.0;
   const auto [l, u] = checked_bounds(given.l, given.u, m, true, given.row_names);
-  const auto [lower, upper] = checked_bounds(given.lower, given.upper, n, false, given.column_names);
+  const auto [lower, upper] =
+      checked_bounds(given.lower, given.upper, n, false, given.column_names);
   return {.P = checked_hessian(given),
           .q = sign * place.expand(given.q, "q"),
           .constant = sign * given.constant,
@@ -96,7 +101,8 @@ Program make_program(const QuadraticProgram& given) {
           .upper = arma::join_cols(u, upper)};
 }
 
-ScaledProgram::ScaledProgram(const Program& program) : column_scale(program.variables(), arma::fill::ones) {
+ScaledProgram::ScaledProgram(const Program& program)
+    : column_scale(program.variables(), arma::fill::ones) {
   constexpr int ruiz_passes = 10;
   arma::vec row_scale(program.rows(), arma::fill::ones);
   for (int pass = 0; pass < ruiz_passes; ++pass) {

@@ -6,7 +6,6 @@
 #include "models/quadratic/barrier_newton.hpp"
 #include "models/quadratic/optimality.hpp"
 #include "models/staged_solve.hpp"
-#include "support/knob.hpp"
 #include "svip/quadratic.hpp"
 
 namespace svip {
@@ -19,10 +18,10 @@ constexpr double newton_surplus = 1e-2;
 /// Calls visit(point) after each Newton step, until that returns true, a limit is reached, or the
 /// steps stall. `visit` gets the point as `measure` left it, and its residuals.
 template <class Visit>
-void follow_newton(const Program& program, const ScaledProgram& scaled, NewtonSystem& system, double least_force, Run& run,
-                   const Visit& visit) {
+void follow_newton(const Program& program, const ScaledProgram& scaled, NewtonSystem& system,
+                   double least_force, Run& run, const Visit& visit) {
   BarrierNewton newton(scaled, system, least_force, run);
-  StallWatch watch(static_cast<int>(knob("PAT", 30)));
+  StallWatch watch(30);
   while (!run.limit_reached() && newton.step()) {
     run.begin_iteration();
     auto timer = run.time(Phase::termination);
@@ -59,22 +58,26 @@ class QuadraticStages final : public StagedProgram {
     program_.A.for_each([&](std::size_t i, std::size_t j, double value) {
       if (position[i] < bounded_.n_elem) rows.add(position[i], j, value);
     });
-    return {.x = {program_.variables(), Operator::affine(program_.P.to_map(), program_.q)},
-            .y = {bounded_.n_elem, {}, Set::box(program_.lower(bounded_), program_.upper(bounded_))},
-            .A = rows.to_matrix(bounded_.n_elem, program_.variables()).to_map(),
-            .B = -1.0,
-            .b = arma::zeros(bounded_.n_elem)};
+    return {
+        .x = {program_.variables(), Operator::affine(program_.P.to_map(), program_.q)},
+        .y = {bounded_.n_elem, {}, Set::box(program_.lower(bounded_), program_.upper(bounded_))},
+        .A = rows.to_matrix(bounded_.n_elem, program_.variables()).to_map(),
+        .B = -1.0,
+        .b = arma::zeros(bounded_.n_elem)};
   }
 
   /// An equality is always active, and bears a much stiffer penalty.
   [[nodiscard]] arma::vec penalty_factors() const override {
-    return 1.0 + knob("EQP", 1e3) * arma::conv_to<arma::vec>::from(program_.lower(bounded_) == program_.upper(bounded_));
+    return 1.0 + 1e3 * arma::conv_to<arma::vec>::from(program_.lower(bounded_) ==
+                                                      program_.upper(bounded_));
   }
 
   Point resume_point() override {
     arma::vec values(program_.constraints());
     program_.constrain(best_.point.x, values);
-    return {best_.point.x, arma::min(arma::max(values, program_.lower), program_.upper).eval()(bounded_), -best_.point.y(bounded_)};
+    return {best_.point.x,
+            arma::min(arma::max(values, program_.lower), program_.upper).eval()(bounded_),
+            -best_.point.y(bounded_)};
   }
 
   std::optional<Status> judge(const PointView& candidate) override {
@@ -93,13 +96,16 @@ class QuadraticStages final : public StagedProgram {
     constexpr double typical_steps = 20.0 / 5.0;
     system_ = std::make_unique<NewtonSystem>(scaled_);
     // In flops of a factorisation: passes over the factor, the data and the vectors.
-    const double iteration = 4.0 * system_->factor_entries() + 100.0 * static_cast<double>(program_.constraints());
-    return system_->factorisation_cost() < infinity ? typical_steps * (system_->factorisation_cost() / iteration + 5.0) : infinity;
+    const double iteration =
+        4.0 * system_->factor_entries() + 100.0 * static_cast<double>(program_.constraints());
+    return system_->factorisation_cost() < infinity
+               ? typical_steps * (system_->factorisation_cost() / iteration + 5.0)
+               : infinity;
   }
 
   /// If a start with small multipliers fails, they may be huge, or there may be no solution.
   std::optional<Status> run_newton() override {
-    if (const std::optional<Status> verdict = attempt_newton(knob("F0", 1.0))) return verdict;
+    if (const std::optional<Status> verdict = attempt_newton(1.0)) return verdict;
     if (const std::optional<Status> verdict = diagnose()) return verdict;
     return attempt_newton(1e4);
   }
@@ -107,12 +113,14 @@ class QuadraticStages final : public StagedProgram {
   std::optional<Status> attempt_newton(double least_force) {
     int steps_since_solved = 0;
     bool infeasible = false;
-    follow_newton(program_, scaled_, *system_, least_force, run_, [&](const Iterate& point, const Residuals& residuals) {
-      const double best = consider(point, residuals);
-      if (best <= run_.tolerance()) return best <= newton_surplus * run_.tolerance() || ++steps_since_solved > 2;
-      infeasible = finds_farkas(point.y);
-      return infeasible;
-    });
+    follow_newton(program_, scaled_, *system_, least_force, run_,
+                  [&](const Iterate& point, const Residuals& residuals) {
+                    const double best = consider(point, residuals);
+                    if (best <= run_.tolerance())
+                      return best <= newton_surplus * run_.tolerance() || ++steps_since_solved > 2;
+                    infeasible = finds_farkas(point.y);
+                    return infeasible;
+                  });
     if (worst_of(best_.residuals) <= run_.tolerance()) return Status::solved;
     return infeasible ? std::optional(Status::infeasible) : std::nullopt;
   }
@@ -122,9 +130,11 @@ class QuadraticStages final : public StagedProgram {
     bool found = false;
     if (!feasible_x_) {
       solve_auxiliary(least_violation_program(scaled_), [&](const Iterate& auxiliary) {
-        Iterate point = scaled_.unscaled(auxiliary.x.head(n), auxiliary.y.head(program_.constraints()));
+        Iterate point =
+            scaled_.unscaled(auxiliary.x.head(n), auxiliary.y.head(program_.constraints()));
         found = finds_farkas(point.y);
-        if (measure(program_, point).primal <= newton_surplus * run_.tolerance()) feasible_x_ = point.x;
+        if (measure(program_, point).primal <= newton_surplus * run_.tolerance())
+          feasible_x_ = point.x;
         return found || feasible_x_;
       });
     }
@@ -155,14 +165,17 @@ class QuadraticStages final : public StagedProgram {
 
  private:
   [[nodiscard]] QuadraticPoint user_point(const Iterate& point, double sign) const {
-    return {point.x, sign * point.y.head(program_.rows()), sign * point.y.tail(program_.variables())};
+    return {point.x, sign * point.y.head(program_.rows()),
+            sign * point.y.tail(program_.variables())};
   }
 
   /// Returns the worst residual of the best point.
   double consider(const Iterate& point, const Residuals& residuals) {
     run_.record(residuals);
     if (worst_of(residuals) < infinity) latest_ = point;
-    if (!feasible_x_ && residuals.primal <= newton_surplus * run_.tolerance() && max_norm(point.x) < 1e8) feasible_x_ = point.x;
+    if (!feasible_x_ && residuals.primal <= newton_surplus * run_.tolerance() &&
+        max_norm(point.x) < 1e8)
+      feasible_x_ = point.x;
     best_.offer(point, residuals);
     return worst_of(best_.residuals);
   }
@@ -172,16 +185,19 @@ class QuadraticStages final : public StagedProgram {
     return certificate.has_value();
   }
   bool finds_farkas(const arma::vec& y) { return keeps(farkas_certificate(program_, scaled_, y)); }
-  bool finds_ray(const arma::vec& x) { return feasible_x_ && keeps(improving_ray(program_, scaled_, x)); }
+  bool finds_ray(const arma::vec& x) {
+    return feasible_x_ && keeps(improving_ray(program_, scaled_, x));
+  }
 
   template <class Visit>
   void solve_auxiliary(const Program& auxiliary, const Visit& visit) {
     const ScaledProgram scaled(auxiliary);
     NewtonSystem system(scaled);
     if (system.factorisation_cost() == infinity) return;
-    follow_newton(auxiliary, scaled, system, 1.0, run_, [&](const Iterate& point, const Residuals& residuals) {
-      return visit(point) || worst_of(residuals) < 1e-14;
-    });
+    follow_newton(auxiliary, scaled, system, 1.0, run_,
+                  [&](const Iterate& point, const Residuals& residuals) {
+                    return visit(point) || worst_of(residuals) < 1e-14;
+                  });
   }
 
   Program program_;
@@ -200,12 +216,15 @@ class QuadraticStages final : public StagedProgram {
 }  // namespace
 }  // namespace detail::quadratic
 
-QuadraticResult solve(const QuadraticProgram& program, const Options& options, const QuadraticPoint& start) {
-  const detail::ThreadScope threads(options.threads, (program.P.n_nonzero + program.A.n_nonzero) / 4);
+QuadraticResult solve(const QuadraticProgram& program, const Options& options,
+                      const QuadraticPoint& start) {
+  const detail::ThreadScope threads(options.threads,
+                                    (program.P.n_nonzero + program.A.n_nonzero) / 4);
   detail::Run run(options);
   auto setup = run.time(detail::Phase::setup);
   detail::check_options(options);
-  detail::quadratic::QuadraticStages stages(detail::quadratic::make_program(program), start, program.maximise, run);
+  detail::quadratic::QuadraticStages stages(detail::quadratic::make_program(program), start,
+                                            program.maximise, run);
   setup.stop();
   QuadraticResult result;
   const Status status = detail::solve_in_stages(stages, !start.x.empty(), options, run, result);

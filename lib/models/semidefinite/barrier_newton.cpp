@@ -5,7 +5,6 @@
 #include "linalg/blas.hpp"
 #include "linalg/lanczos.hpp"
 #include "linalg/packed.hpp"
-#include "support/knob.hpp"
 
 namespace svip::detail::semidefinite {
 namespace {
@@ -25,7 +24,9 @@ double step_to_boundary(const arma::mat& root, const arma::mat& step) {
   if (!step.is_finite()) return 0.0;
   double lowest = -infinity;
   if (arma::vec values; step.n_rows > largest_direct_order) {
-    lowest = estimate_lowest_eigenvalue(step.n_rows, [&](const arma::vec& v) -> arma::vec { return root * (step * (root.t() * v).eval()).eval(); });
+    lowest = estimate_lowest_eigenvalue(step.n_rows, [&](const arma::vec& v) -> arma::vec {
+      return root * (step * (root.t() * v).eval()).eval();
+    });
   } else if (arma::eig_sym(values, arma::symmatl(root * step * root.t()))) {
     lowest = values[0];
   }
@@ -34,7 +35,8 @@ double step_to_boundary(const arma::mat& root, const arma::mat& step) {
 
 /// sym(Y D S^-1). Often the constraints, and so D, have few entries.
 arma::mat sandwich(const arma::mat& Y, const arma::mat& D, const arma::mat& S_inverse) {
-  const auto entries = static_cast<std::size_t>(std::count_if(D.begin(), D.end(), [](double v) { return v != 0.0; }));
+  const auto entries = static_cast<std::size_t>(
+      std::count_if(D.begin(), D.end(), [](double v) { return v != 0.0; }));
   if (entries == 0) return D;
   if (40 * entries > D.n_elem) return symmetric_part(Y * D * S_inverse);
   return symmetric_part(arma::mat(Y * arma::sp_mat(D)) * S_inverse);
@@ -44,7 +46,8 @@ arma::mat sandwich(const arma::mat& Y, const arma::mat& D, const arma::mat& S_in
 
 BarrierNewton::BarrierNewton(const Program& program, const SchurComplement& schur, Run& run)
     : program_(program), schur_(schur), run_(run), x_(program.c.n_elem, arma::fill::zeros) {
-  // Multiples of the identity that should exceed the solution, by the rule of Toh, Todd and Tutuncu.
+  // Multiples of the identity that should exceed the solution, by the rule of Toh, Todd and
+  // Tutuncu.
   const double dual_size = arma::max((1.0 + arma::abs(program.c)) / (1.0 + program.column_norms));
   const double slack_size = std::max(norm(program.b), program.column_norms.max());
   for (const Program::Cone& cone : program.cones) total_order_ += static_cast<double>(cone.order);
@@ -52,8 +55,10 @@ BarrierNewton::BarrierNewton(const Program& program, const SchurComplement& schu
     const arma::mat identity = arma::eye(cone.order, cone.order);
     const double S_scale = std::max({10.0, std::sqrt(total_order_), slack_size});
     const double Y_scale = std::max({10.0, std::sqrt(total_order_), total_order_ * dual_size});
-    blocks_.push_back({.S = S_scale * identity, .Y = Y_scale * identity,
-                       .S_root = identity / std::sqrt(S_scale), .Y_root = identity / std::sqrt(Y_scale)});
+    blocks_.push_back({.S = S_scale * identity,
+                       .Y = Y_scale * identity,
+                       .S_root = identity / std::sqrt(S_scale),
+                       .Y_root = identity / std::sqrt(Y_scale)});
   }
 }
 
@@ -61,7 +66,8 @@ bool BarrierNewton::step() {
   if (!factorise()) return false;
   const auto timer = run_.time(Phase::newton);
   primal_error_ = program_.image(x_) - program_.b - slack();
-  if (norm(primal_error_) <= 1e-6 * run_.tolerance() * (1.0 + max_norm(program_.b))) primal_error_.zeros();
+  if (norm(primal_error_) <= 1e-6 * run_.tolerance() * (1.0 + max_norm(program_.b)))
+    primal_error_.zeros();
   dual_error_ = program_.c - program_.pull(packed(&Block::Y));
 
   for (Block& block : blocks_) block.aim = -block.Y;
@@ -70,17 +76,19 @@ bool BarrierNewton::step() {
   const double shortest = std::min({1.0, steps[0], steps[1]});
   const double mu = mean_product(0.0, 0.0);
   const double ratio = mean_product(std::min(1.0, steps[0]), std::min(1.0, steps[1])) / mu;
-  const double centring = std::pow(std::clamp(ratio, 0.0, 1.0), std::max(1.0, 3.0 * shortest * shortest));
+  const double centring =
+      std::pow(std::clamp(ratio, 0.0, 1.0), std::max(1.0, 3.0 * shortest * shortest));
 
   for (Block& block : blocks_) {
-    block.aim += centring * mu * block.S_inverse - sandwich(block.Y_step, block.S_step, block.S_inverse);
+    block.aim +=
+        centring * mu * block.S_inverse - sandwich(block.Y_step, block.S_step, block.S_inverse);
   }
-  // If Y has no interior, x grows like mu over the dual error; so that error falls no faster than mu.
-  dual_error_ *= 1.0 - knob("HOLD", 1.0) * centring;
+  // If Y has no interior, x grows like mu over the dual error; so that error falls no faster than
+  // mu.
+  dual_error_ *= 1.0 - centring;
   find_direction();
   steps = longest_steps();
   const double share = 0.9 + 0.09 * std::min({1.0, steps[0], steps[1]});
-  if (knob("TRACE",0)>0) fmt::print("mu {:.1e} steps {:.2g} {:.2g} reg {:.0e} p {:.1e} d {:.1e} g {:.1e}\n", mu, steps[0], steps[1], regularisation_, run_.residuals().primal, run_.residuals().dual, run_.residuals().gap.value_or(0));
   return move(std::min(1.0, share * steps[0]), std::min(1.0, share * steps[1]));
 }
 
@@ -102,8 +110,8 @@ bool BarrierNewton::factorise() {
   return false;
 }
 
-/// S_step = A dx + primal error, Y_step = aim - sym(Y S_step S^-1), and A' Y_step = dual error. Each
-/// pass solves for the dx that removes what is left of the last equation.
+/// S_step = A dx + primal error, Y_step = aim - sym(Y S_step S^-1), and A' Y_step = dual error.
+/// Each pass solves for the dx that removes what is left of the last equation.
 void BarrierNewton::find_direction() {
   constexpr int max_passes = 4;
   x_step_.zeros(x_.n_elem);
@@ -112,7 +120,8 @@ void BarrierNewton::find_direction() {
     block.Y_step = block.aim;
   }
   follow(primal_error_);
-  const double enough = std::max(0.05 * max_norm(dual_error_), 1e-5 * run_.tolerance() * (1.0 + max_norm(program_.c)));
+  const double enough = std::max(0.05 * max_norm(dual_error_),
+                                 1e-5 * run_.tolerance() * (1.0 + max_norm(program_.c)));
   double previous = infinity;
   for (int pass = 0; pass < max_passes; ++pass) {
     arma::vec change = program_.pull(packed(&Block::Y_step)) - dual_error_;

@@ -19,7 +19,8 @@ Residuals measure(const Program& program, const Iterate& point, const arma::vec&
   // Infeasibility can cancel <S, Y> in the difference of the objectives, so both must be small.
   const double gap = std::max(std::abs(objective - dual_objective), std::abs(dot(point.Y, slack)));
   if (!std::isfinite(gap)) return {.gap = infinity};
-  return {norm(primal_error) / (1.0 + max_norm(program.b)), max_norm(dual_error) / (1.0 + max_norm(program.c)),
+  return {norm(primal_error) / (1.0 + max_norm(program.b)),
+          max_norm(dual_error) / (1.0 + max_norm(program.c)),
           gap / (1.0 + std::abs(objective) + std::abs(dual_objective))};
 }
 
@@ -34,7 +35,8 @@ std::optional<arma::vec> farkas_certificate(const Program& program, const arma::
 std::optional<arma::vec> improving_ray(const Program& program, const arma::vec& direction) {
   const double descent = -dot(program.c, direction);
   const double cost_size = arma::norm(program.c / program.column_norms);
-  if (!(descent > 1e-7 * cost_size * arma::norm(direction % program.column_norms))) return std::nullopt;
+  if (!(descent > 1e-7 * cost_size * arma::norm(direction % program.column_norms)))
+    return std::nullopt;
   const arma::vec change = program.image(direction);
   for (const Program::Cone& cone : program.cones) {
     arma::mat block = unpack_symmetric(to_vector(cone.read(change)));

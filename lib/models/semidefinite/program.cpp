@@ -11,15 +11,18 @@ namespace {
 void check_entry(const SemidefiniteProgram& given, std::size_t index) {
   const SemidefiniteProgram::Entry& entry = given.entries[index];
   if (entry.matrix > given.c.n_elem || entry.block >= given.blocks.size()) {
-    reject("entries[{}]: matrix {} or block {} does not exist; there are {} variables and {} blocks",
-           index, entry.matrix, entry.block, given.c.n_elem, given.blocks.size());
+    reject(
+        "entries[{}]: matrix {} or block {} does not exist; there are {} variables and {} blocks",
+        index, entry.matrix, entry.block, given.c.n_elem, given.blocks.size());
   }
   const SemidefiniteProgram::BlockShape& shape = given.blocks[entry.block];
-  if (std::max(entry.row, entry.column) >= shape.order || (shape.diagonal && entry.row != entry.column)) {
-    reject("entries[{}]: ({}, {}) is outside its {}block of order {}", index, entry.row, entry.column,
-           shape.diagonal ? "diagonal " : "", shape.order);
+  if (std::max(entry.row, entry.column) >= shape.order ||
+      (shape.diagonal && entry.row != entry.column)) {
+    reject("entries[{}]: ({}, {}) is outside its {}block of order {}", index, entry.row,
+           entry.column, shape.diagonal ? "diagonal " : "", shape.order);
   }
-  if (!std::isfinite(entry.value)) reject("entries[{}]: the value is {}; it must be finite", index, entry.value);
+  if (!std::isfinite(entry.value))
+    reject("entries[{}]: the value is {}; it must be finite", index, entry.value);
 }
 
 }  // namespace
@@ -31,7 +34,8 @@ Program::Program(const SemidefiniteProgram& given)
   for (const auto& shape : shapes) {
     if (shape.order == 0) reject("blocks: an order is 0; each must be at least 1");
     if (!shape.diagonal) require_eigen_order(shape.order);
-    numbers += static_cast<double>(shape.order) * (shape.diagonal ? 8.0 : static_cast<double>(shape.order));
+    numbers += static_cast<double>(shape.order) *
+               (shape.diagonal ? 8.0 : static_cast<double>(shape.order));
   }
   require_memory(40.0 * sizeof(double) * numbers, "the program");
 
@@ -39,7 +43,8 @@ Program::Program(const SemidefiniteProgram& given)
   for (const auto& shape : shapes) {
     places.push_back({size, shape.diagonal ? shape.order : packed_size(shape.order)});
     const std::size_t order = shape.diagonal ? 1 : shape.order;
-    for (; size < places.back().end(); size += packed_size(order)) cones.push_back({{size, packed_size(order)}, order});
+    for (; size < places.back().end(); size += packed_size(order))
+      cones.push_back({{size, packed_size(order)}, order});
   }
   b.zeros(size);
   SparseAssembly columns;
@@ -48,7 +53,8 @@ Program::Program(const SemidefiniteProgram& given)
     const SemidefiniteProgram::Entry& entry = given.entries[index];
     const auto [j, i] = std::minmax(entry.row, entry.column);
     const auto& shape = shapes[entry.block];
-    const std::size_t at = places[entry.block].offset + (shape.diagonal ? i : packed_column(shape.order, j) + i - j);
+    const std::size_t at =
+        places[entry.block].offset + (shape.diagonal ? i : packed_column(shape.order, j) + i - j);
     const double value = entry.value * (i == j ? 1.0 : std::numbers::sqrt2);
     if (entry.matrix == 0) b[at] += value;
     if (entry.matrix > 0) columns.add(at, entry.matrix - 1, value);
@@ -62,13 +68,16 @@ Program::Program(const SemidefiniteProgram& given)
 arma::vec Program::pack(const std::vector<arma::mat>& blocks) const {
   arma::vec packed(b.n_elem, arma::fill::zeros);
   if (blocks.empty()) return packed;
-  if (blocks.size() != shapes.size()) reject("start.Y: it has {} blocks, but {} are needed", blocks.size(), shapes.size());
+  if (blocks.size() != shapes.size())
+    reject("start.Y: it has {} blocks, but {} are needed", blocks.size(), shapes.size());
   for (std::size_t k = 0; k < shapes.size(); ++k) {
     const std::size_t columns = shapes[k].diagonal ? 1 : shapes[k].order;
-    if (blocks[k].n_rows != shapes[k].order || blocks[k].n_cols != columns || !blocks[k].is_finite()) {
+    if (blocks[k].n_rows != shapes[k].order || blocks[k].n_cols != columns ||
+        !blocks[k].is_finite()) {
       reject("start.Y: block {} must be {} x {}, and finite", k + 1, shapes[k].order, columns);
     }
-    assign(places[k].of(packed), shapes[k].diagonal ? arma::vec(blocks[k]) : pack_symmetric(blocks[k]));
+    assign(places[k].of(packed),
+           shapes[k].diagonal ? arma::vec(blocks[k]) : pack_symmetric(blocks[k]));
   }
   return packed;
 }

@@ -10,8 +10,8 @@
 
 namespace svip::detail::semidefinite {
 
-/// A checked SemidefiniteProgram: min c' x with A x - b in the cone, where column k of A is F_k, and
-/// b is F_0, packed block after block. Each entry of a diagonal block is a cone of order 1.
+/// A checked SemidefiniteProgram: min c' x with A x - b in the cone, where column k of A is F_k,
+/// and b is F_0, packed block after block. Each entry of a diagonal block is a cone of order 1.
 struct Program {
   struct Cone : Range {
     std::size_t order = 0;

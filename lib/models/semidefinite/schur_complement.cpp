@@ -29,13 +29,16 @@ SchurComplement::SchurComplement(const Program& program) : terms_(program.cones.
     }
     std::vector<Term>& terms = terms_[index];
     for (auto& [variable, entries] : by_variable) terms.push_back({variable, std::move(entries)});
-    std::ranges::stable_sort(terms, std::greater(), [](const Term& term) { return term.entries.size(); });
+    std::ranges::stable_sort(terms, std::greater(),
+                             [](const Term& term) { return term.entries.size(); });
     for (Term& term : terms) {
       std::vector<arma::uword> touched;
-      for (const Entry& entry : term.entries) touched.insert(touched.end(), {entry.row, entry.column});
+      for (const Entry& entry : term.entries)
+        touched.insert(touched.end(), {entry.row, entry.column});
       term.support = arma::unique(arma::uvec(touched));
       const auto support = static_cast<double>(term.support.n_elem);
-      const double by_product = (2.0 * support + 10.0) * square(static_cast<double>(cone.order)) + 2.0 * scattered_cost * remaining;
+      const double by_product = (2.0 * support + 10.0) * square(static_cast<double>(cone.order)) +
+                                2.0 * scattered_cost * remaining;
       const double by_entries = (2.0 * support + 2.0) * scattered_cost * remaining / 2.0;
       term.forms_product = by_product < by_entries;
       cost_ += std::min(by_product, by_entries);
@@ -44,7 +47,8 @@ SchurComplement::SchurComplement(const Program& program) : terms_(program.cones.
   }
 }
 
-void SchurComplement::add(std::size_t cone, const arma::mat& Y, const arma::mat& S_inverse, arma::mat& M) const {
+void SchurComplement::add(std::size_t cone, const arma::mat& Y, const arma::mat& S_inverse,
+                          arma::mat& M) const {
   const std::vector<Term>& terms = terms_[cone];
   const std::size_t n = Y.n_rows;
   // Each pair of variables is written by one term only, so the terms can run at once.
@@ -67,12 +71,14 @@ void SchurComplement::add(std::size_t cone, const arma::mat& Y, const arma::mat&
       const auto both_ways = [&](std::size_t i, std::size_t j) {
         if (term.forms_product) return product.at(i, j) + product.at(j, i);
         double sum = 0.0;
-        for (std::size_t k = 0; k < left.n_cols; ++k) sum += left.at(i, k) * right.at(j, k) + left.at(j, k) * right.at(i, k);
+        for (std::size_t k = 0; k < left.n_cols; ++k)
+          sum += left.at(i, k) * right.at(j, k) + left.at(j, k) * right.at(i, k);
         return sum;
       };
       for (std::size_t u = t; u < terms.size(); ++u) {
         double sum = 0.0;
-        for (const Entry& entry : terms[u].entries) sum += entry.value * both_ways(entry.row, entry.column);
+        for (const Entry& entry : terms[u].entries)
+          sum += entry.value * both_ways(entry.row, entry.column);
         const auto [column, row] = std::minmax(term.variable, terms[u].variable);
         M.at(row, column) += sum;
       }

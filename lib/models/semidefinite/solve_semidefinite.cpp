@@ -32,13 +32,16 @@ class SemidefiniteStages final : public StagedProgram {
             .b = program_.b};
   }
 
-  Point resume_point() override { return {best_.point.x, nearest_slack(best_.point.x), best_.point.Y}; }
+  Point resume_point() override {
+    return {best_.point.x, nearest_slack(best_.point.x), best_.point.Y};
+  }
 
   std::optional<Status> judge(const PointView& candidate) override {
     Iterate point{to_vector(candidate.x), to_vector(candidate.lambda)};
     Residuals residuals = measure(program_, point, to_vector(candidate.y));
     // Projections are dear, so they wait until the point looks good, or for every fifth look.
-    const bool is_close = residuals.dual <= run_.tolerance() && worst_of(residuals) <= 30.0 * run_.tolerance();
+    const bool is_close =
+        residuals.dual <= run_.tolerance() && worst_of(residuals) <= 30.0 * run_.tolerance();
     if (!is_close && judgements_++ % 5 != 0 && !run_.limit_reached()) {
       run_.record(residuals);
       return std::nullopt;
@@ -59,7 +62,8 @@ class SemidefiniteStages final : public StagedProgram {
     schur_ = std::make_unique<SchurComplement>(program_);
     // A projection costs about as much as 25 n^3 flops of a product, and a step five projections.
     double projections = 1e6;
-    for (const Program::Cone& cone : program_.cones) projections += 25.0 * std::pow(static_cast<double>(cone.order), 3);
+    for (const Program::Cone& cone : program_.cones)
+      projections += 25.0 * std::pow(static_cast<double>(cone.order), 3);
     const double iteration = projections + 200.0 * static_cast<double>(program_.A.entry_count());
     return typical_steps * (5.0 * projections + schur_->cost() + m * m * m / 2.0) / iteration;
   }
@@ -93,7 +97,8 @@ class SemidefiniteStages final : public StagedProgram {
     return slack;
   }
 
-  std::optional<Status> consider(const Iterate& point, const Residuals& residuals, const Iterate& drift) {
+  std::optional<Status> consider(const Iterate& point, const Residuals& residuals,
+                                 const Iterate& drift) {
     run_.record(residuals);
     if (worst_of(residuals) < infinity) latest_ = point;
     best_.offer(point, residuals);
@@ -101,10 +106,12 @@ class SemidefiniteStages final : public StagedProgram {
     return find_certificate(point, residuals, drift);
   }
 
-  std::optional<Status> find_certificate(const Iterate& point, const Residuals& residuals, const Iterate& drift) {
+  std::optional<Status> find_certificate(const Iterate& point, const Residuals& residuals,
+                                         const Iterate& drift) {
     if (feasible_x_.empty() && residuals.primal <= run_.tolerance()) feasible_x_ = point.x;
     const bool is_feasible = !feasible_x_.empty();
-    std::optional<arma::vec> found = is_feasible ? improving_ray(program_, drift.x) : farkas_certificate(program_, drift.Y);
+    std::optional<arma::vec> found =
+        is_feasible ? improving_ray(program_, drift.x) : farkas_certificate(program_, drift.Y);
     if (!found) return std::nullopt;
     certificate_ = std::move(*found);
     return is_feasible ? Status::unbounded : Status::infeasible;
@@ -119,12 +126,14 @@ class SemidefiniteStages final : public StagedProgram {
       auto timer = run_.time(Phase::termination);
       const Iterate point = newton.point();
       const Residuals residuals = measure(program_, point, newton.slack());
-      const std::optional<Status> verdict =
-          keeps_points ? consider(point, residuals, point) : find_certificate(point, residuals, point);
+      const std::optional<Status> verdict = keeps_points
+                                                ? consider(point, residuals, point)
+                                                : find_certificate(point, residuals, point);
       timer.stop();
       const bool at_limit = run_.end_iteration().has_value();
       if (verdict) return verdict;
-      if (at_limit || worst_of(residuals) <= run_.tolerance() || watch.has_stalled(residuals)) break;
+      if (at_limit || worst_of(residuals) <= run_.tolerance() || watch.has_stalled(residuals))
+        break;
     }
     return std::nullopt;
   }
@@ -143,7 +152,8 @@ class SemidefiniteStages final : public StagedProgram {
 }  // namespace
 }  // namespace detail::semidefinite
 
-SemidefiniteResult solve(const SemidefiniteProgram& program, const Options& options, const SemidefinitePoint& start) {
+SemidefiniteResult solve(const SemidefiniteProgram& program, const Options& options,
+                         const SemidefinitePoint& start) {
   std::size_t work = program.entries.size() + program.c.n_elem * program.c.n_elem;
   for (const auto& shape : program.blocks) work += shape.order * (shape.diagonal ? 1 : shape.order);
   const detail::ThreadScope threads(options.threads, work / 2);
