@@ -26,18 +26,23 @@ class Account {
 
   [[nodiscard]] Rows facts() const {
     const std::size_t n = problem_.matrix.n_rows;
-    Rows facts{{"input", fmt::format("{0} x {0}, {1}{2}", n, result_.unchanged ? "valid: returned unchanged" : "not valid",
-                                     problem_.covariance ? "; figures are on the correlation scale" : "")}};
+    Rows facts{{"input",
+                fmt::format("{0} x {0}, {1}{2}", n,
+                            result_.unchanged ? "valid: returned unchanged" : "not valid",
+                            problem_.covariance ? "; figures are on the correlation scale" : "")}};
     if (!result_.valid) {
       facts.push_back({"result", "no valid matrix, so none is written"});
       return facts;
     }
     if (!result_.unchanged) {
-      facts.push_back({"distance", fmt::format("{:.8g} (no valid matrix is nearer than {:.8g})", result_.distance, result_.lower_bound)});
+      facts.push_back({"distance", fmt::format("{:.8g} (no valid matrix is nearer than {:.8g})",
+                                               result_.distance, result_.lower_bound)});
     }
     if (!moves_.empty()) {
       const Comparison::Move& move = moves_.front();
-      facts.push_back({"largest change", fmt::format("({}, {}) from {:.6g} to {:.6g}", name(move.row), name(move.column), move.before, move.after)});
+      facts.push_back(
+          {"largest change", fmt::format("({}, {}) from {:.6g} to {:.6g}", name(move.row),
+                                         name(move.column), move.before, move.after)});
     }
     facts.push_back({"smallest eigenvalue", fmt::format("{:.3g}", smallest_eigenvalue_)});
     return facts;
@@ -54,7 +59,10 @@ class Account {
     if (result_.valid) object["smallest_eigenvalue"] = smallest_eigenvalue_;
     if (!moves_.empty()) {
       const Comparison::Move& move = moves_.front();
-      object["largest_change"] = {{"row", move.row + 1}, {"column", move.column + 1}, {"before", move.before}, {"after", move.after}};
+      object["largest_change"] = {{"row", move.row + 1},
+                                  {"column", move.column + 1},
+                                  {"before", move.before},
+                                  {"after", move.after}};
     }
     if (result_.status == Status::infeasible) {
       for (const arma::uword i : result_.conflict) object["conflict"].push_back(i + 1);
@@ -67,21 +75,31 @@ class Account {
   void add_figures(detail::report::Page& page) const {
     if (!result_.valid) return;
     const auto curve = [](const char* title, const arma::vec& spectrum) {
-      detail::report::Curve result{title, std::vector<double>(spectrum.n_elem), {spectrum.begin(), spectrum.end()}};
+      detail::report::Curve result{
+          title, std::vector<double>(spectrum.n_elem), {spectrum.begin(), spectrum.end()}};
       std::iota(result.x.begin(), result.x.end(), 1.0);
       return result;
     };
-    page.add_figure("Spectrum", "Eigenvalues in ascending order. The axis is linear near zero and logarithmic away from it.",
-                    line_chart({curve("before", comparison_.spectrum_before()), curve("after", comparison_.spectrum_after())},
+    page.add_figure("Spectrum",
+                    "Eigenvalues in ascending order. The axis is linear near zero and logarithmic "
+                    "away from it.",
+                    line_chart({curve("before", comparison_.spectrum_before()),
+                                curve("after", comparison_.spectrum_after())},
                                "eigenvalue number", detail::report::Axis::signed_log));
-    page.add_figure("Changes", fmt::format("Result minus input. Rows run down, and columns across, from {} to {}.", name(0), name(problem_.matrix.n_rows - 1)),
-                    detail::report::heat_map(comparison_.changes()));
+    page.add_figure(
+        "Changes",
+        fmt::format("Result minus input. Rows run down, and columns across, from {} to {}.",
+                    name(0), name(problem_.matrix.n_rows - 1)),
+        detail::report::heat_map(comparison_.changes()));
     Rows rows;
     for (const Comparison::Move& move : moves_) {
       rows.push_back({name(move.row), name(move.column), fmt::format("{:.6g}", move.before),
-                      fmt::format("{:.6g}", move.after), fmt::format("{:+.3g}", move.after - move.before)});
+                      fmt::format("{:.6g}", move.after),
+                      fmt::format("{:+.3g}", move.after - move.before)});
     }
-    if (!rows.empty()) page.add_table("Entries that moved most", {"row", "column", "before", "after", "change"}, rows);
+    if (!rows.empty())
+      page.add_table("Entries that moved most", {"row", "column", "before", "after", "change"},
+                     rows);
   }
 
  private:
@@ -116,7 +134,8 @@ int run_calibrate(const CalibrateFlags& flags) {
   job.end(result, [&] { return CalibrationPoint{result.matrix, result.multiplier}; });
 
   // A limit's valid matrix is worth having; an interrupt or a failure leaves the output alone.
-  const bool has_output = result.valid && result.status != Status::interrupted && result.status != Status::numerical_failure;
+  const bool has_output = result.valid && result.status != Status::interrupted &&
+                          result.status != Status::numerical_failure;
   if (has_output && (!flags.output.empty() || !flags.json)) {
     detail::write_table(flags.output.empty() ? "-" : flags.output, result.matrix, inputs.layout);
   }

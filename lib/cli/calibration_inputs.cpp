@@ -18,11 +18,13 @@ void check_cells_by_line(const Table& table, const InputFile& file, bool missing
     for (std::size_t j = 0; j < table.values.n_cols; ++j) {
       const double value = table.values.at(i, j);
       if (std::isfinite(value) || (std::isnan(value) && missing_is_free)) continue;
-      detail::reject("{}: line {}, column {}{}: {}", file.name(), table.lines[i],
-                     j + (table.row_labels.empty() ? 1 : 2),
-                     labels.empty() ? "" : fmt::format(" ({}, {})", labels[i], labels[j]),
-                     std::isnan(value) ? "the entry is missing; to let missing entries take any value, use --missing free"
-                                       : "the entry is infinite; it must be finite");
+      detail::reject(
+          "{}: line {}, column {}{}: {}", file.name(), table.lines[i],
+          j + (table.row_labels.empty() ? 1 : 2),
+          labels.empty() ? "" : fmt::format(" ({}, {})", labels[i], labels[j]),
+          std::isnan(value)
+              ? "the entry is missing; to let missing entries take any value, use --missing free"
+              : "the entry is infinite; it must be finite");
     }
   }
 }
@@ -43,7 +45,8 @@ CalibrationInputs::CalibrationInputs(const CalibrateFlags& flags) : problem(flag
   const auto matched = [&](InputFile& file, detail::Shape shape) {
     detail::TableOptions options = flags.table;
     options.shape = shape;
-    return detail::matched_values(detail::read_symmetric_table(file, options, warnings), layout, file.name());
+    return detail::matched_values(detail::read_symmetric_table(file, options, warnings), layout,
+                                  file.name());
   };
   const auto read = [&](const std::string& path, detail::Shape shape = detail::Shape::square) {
     InputFile file(path);
@@ -56,7 +59,8 @@ CalibrationInputs::CalibrationInputs(const CalibrateFlags& flags) : problem(flag
   if (!flags.lower.empty()) problem.lower = bound(flags.lower);
   if (!flags.upper.empty()) problem.upper = bound(flags.upper);
   if (!flags.fixed.empty()) problem.fixed = read(flags.fixed).replace(arma::datum::nan, 0.0);
-  if (!flags.weights.empty()) problem.weights = read(flags.weights, detail::Shape::square_or_vector);
+  if (!flags.weights.empty())
+    problem.weights = read(flags.weights, detail::Shape::square_or_vector);
   if (!flags.warm_start.empty()) {
     InputFile file(flags.warm_start);
     start = detail::is_state_file(file) ? detail::read_state(file, layout.values.n_rows)

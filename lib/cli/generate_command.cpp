@@ -38,15 +38,19 @@ class Siblings {
 
 Json write_planted(const GenerateFlags& flags, const Siblings& siblings) {
   const detail::PlantedProblem planted(flags.size, flags.seed);
-  detail::write_json(siblings.path("solution.json"), {{"format", detail::result_format},
-                                                      {"x", detail::to_json(planted.solution.x)},
-                                                      {"y", detail::to_json(planted.solution.y)},
-                                                      {"lambda", detail::to_json(planted.solution.lambda)}});
+  detail::write_json(siblings.path("solution.json"),
+                     {{"format", detail::result_format},
+                      {"x", detail::to_json(planted.solution.x)},
+                      {"y", detail::to_json(planted.solution.y)},
+                      {"lambda", detail::to_json(planted.solution.lambda)}});
   const Json affine{{"type", "affine"},
                     {"matrix", siblings.write("M", *planted.M.to_rows())},
                     {"offset", siblings.write("q", planted.q)}};
   return {{"format", detail::problem_format},
-          {"x", {{"size", flags.size}, {"operator", affine}, {"set", {{"type", "box"}, {"lower", 0}, {"upper", 1}}}}},
+          {"x",
+           {{"size", flags.size},
+            {"operator", affine},
+            {"set", {{"type", "box"}, {"lower", 0}, {"upper", 1}}}}},
           {"y", {{"size", planted.b.n_elem}, {"set", {{"type", "nonnegative"}}}}},
           {"A", siblings.write("A", *planted.A.to_rows())},
           {"B", 1},

@@ -36,9 +36,11 @@ std::string describe(const Residuals& residuals) {
 }
 
 void add_run_facts(const Summary& summary, Rows& facts) {
-  if (summary.residuals.primal < detail::infinity) facts.push_back({"residuals", describe(summary.residuals)});
-  facts.push_back({"run", fmt::format("{}, {} iteration{}, {:.3g} s", summary.method, summary.iterations,
-                                      summary.iterations == 1 ? "" : "s", summary.seconds)});
+  if (summary.residuals.primal < detail::infinity)
+    facts.push_back({"residuals", describe(summary.residuals)});
+  facts.push_back(
+      {"run", fmt::format("{}, {} iteration{}, {:.3g} s", summary.method, summary.iterations,
+                          summary.iterations == 1 ? "" : "s", summary.seconds)});
 }
 
 /// Two outputs on one path would lose one of them; only the result may replace the input.
@@ -51,11 +53,14 @@ void check_distinct(const SolveFlags& flags) {
     return !left.empty() && !right.empty() && left != "-" && resolved(left) == resolved(right);
   };
   for (const std::string* extra : {&flags.report, &flags.checkpoint}) {
-    if (same(*extra, flags.input) || same(*extra, flags.output) || same(flags.report, flags.checkpoint)) {
-      detail::reject("{}: the input, the output, --report and --checkpoint need different files", *extra);
+    if (same(*extra, flags.input) || same(*extra, flags.output) ||
+        same(flags.report, flags.checkpoint)) {
+      detail::reject("{}: the input, the output, --report and --checkpoint need different files",
+                     *extra);
     }
   }
-  if (flags.json && flags.output == "-") detail::reject("--json and -o - both need standard output");
+  if (flags.json && flags.output == "-")
+    detail::reject("--json and -o - both need standard output");
 }
 
 }  // namespace
@@ -82,7 +87,8 @@ Options Job::begin() {
 }
 
 bool Job::on_progress(const Progress& progress) {
-  const bool is_news = history_.empty() || history_.back().residuals.primal != progress.residuals.primal ||
+  const bool is_news = history_.empty() ||
+                       history_.back().residuals.primal != progress.residuals.primal ||
                        history_.back().residuals.dual != progress.residuals.dual;
   if (!flags_.report.empty() && is_news) {
     history_.push_back({static_cast<double>(progress.iteration), progress.residuals});
@@ -92,7 +98,8 @@ bool Job::on_progress(const Progress& progress) {
     fmt::print(stderr, "\r\033[Kiteration {}: {} ({:.1f} s)", progress.iteration,
                describe(progress.residuals), progress.seconds);
   }
-  if (!flags_.checkpoint.empty() && progress.seconds >= last_saved_ + flags_.checkpoint_seconds.value_or(60.0)) {
+  if (!flags_.checkpoint.empty() &&
+      progress.seconds >= last_saved_ + flags_.checkpoint_seconds.value_or(60.0)) {
     last_saved_ = progress.seconds;
     try {
       save_state_(flags_.checkpoint, progress.current());
@@ -110,7 +117,8 @@ void Job::end(const Summary& summary, const std::function<std::any()>& point) {
   const bool can_resume = exit_code(summary.status) != exit_code(Status::infeasible) &&
                           summary.status != Status::numerical_failure;
   if (!can_resume || (flags_.checkpoint.empty() && !interrupted)) return;
-  const bool names_file = !flags_.output.empty() && flags_.output != "-" && !flags_.output.starts_with("/dev/");
+  const bool names_file =
+      !flags_.output.empty() && flags_.output != "-" && !flags_.output.starts_with("/dev/");
   const std::string path = !flags_.checkpoint.empty() ? flags_.checkpoint
                            : names_file               ? flags_.output + ".state"
                                                       : "svip.state";
@@ -119,9 +127,11 @@ void Job::end(const Summary& summary, const std::function<std::any()>& point) {
 }
 
 void Job::print_summary(const Summary& summary, const Rows& facts) const {
-  for (const std::string& warning : summary.warnings) fmt::print(stderr, "svip: warning: {}\n", warning);
+  for (const std::string& warning : summary.warnings)
+    fmt::print(stderr, "svip: warning: {}\n", warning);
   if (flags_.quiet && summary.status == Status::solved) return;
-  fmt::print(stderr, "{}{}{}\n", to_string(summary.status), summary.message.empty() ? "" : ": ", summary.message);
+  fmt::print(stderr, "{}{}{}\n", to_string(summary.status), summary.message.empty() ? "" : ": ",
+             summary.message);
   if (flags_.quiet) return;
   Rows all = facts;
   add_run_facts(summary, all);

@@ -26,7 +26,8 @@ class Job {
 
   /// The options for the solve. From here on, Ctrl-C and SIGTERM stop it at the next iteration.
   Options begin();
-  /// Clears the progress line, and saves the state if it was asked for or the solve was interrupted.
+  /// Clears the progress line, and saves the state if it was asked for or the solve was
+  /// interrupted.
   void end(const Summary& summary, const std::function<std::any()>& point);
 
   /// Prints the warnings, and unless quiet the summary. `facts` are pairs of a name and a value.

@@ -43,9 +43,11 @@ void InequalityFile::add_point(const Point& point, Json& object) {
 void InequalityFile::describe(const Result& result, Json& object, Rows& facts) const {
   object["predictions"] = {{"x", result.x_prediction}, {"y", result.y_prediction}};
   object["factorisations"] = result.factorisations;
-  facts.push_back({"problem", fmt::format("{} + {} variables, {} constraints", problem.x.size, problem.y.size, problem.b.n_elem)});
+  facts.push_back({"problem", fmt::format("{} + {} variables, {} constraints", problem.x.size,
+                                          problem.y.size, problem.b.n_elem)});
   if (result.x_prediction.empty()) return;
-  facts.push_back({"predictions", fmt::format("x: {}; y: {}", result.x_prediction, result.y_prediction)});
+  facts.push_back(
+      {"predictions", fmt::format("x: {}; y: {}", result.x_prediction, result.y_prediction)});
 }
 
 QuadraticFile::QuadraticFile(InputFile& file) : problem(detail::read_mps_file(file, warnings)) {}
@@ -60,8 +62,11 @@ void QuadraticFile::add_point(const QuadraticPoint& point, Json& object) {
   object["z"] = to_json(point.z);
 }
 
-void QuadraticFile::describe(const QuadraticResult& /*result*/, Json& /*object*/, Rows& facts) const {
-  facts.push_back({"problem", fmt::format("{}, {} columns, {} rows", problem.P.n_nonzero > 0 ? "QP" : "LP", problem.q.n_elem, problem.A.n_rows)});
+void QuadraticFile::describe(const QuadraticResult& /*result*/, Json& /*object*/,
+                             Rows& facts) const {
+  facts.push_back(
+      {"problem", fmt::format("{}, {} columns, {} rows", problem.P.n_nonzero > 0 ? "QP" : "LP",
+                              problem.q.n_elem, problem.A.n_rows)});
 }
 
 void QuadraticFile::add_details(const QuadraticResult& result, Json& object) const {
@@ -86,12 +91,15 @@ void SemidefiniteFile::add_point(const SemidefinitePoint& point, Json& object) {
   object["x"] = to_json(point.x);
   object["Y"] = Json::array();
   for (const arma::mat& block : point.Y) {
-    object["Y"].push_back(block.is_square() ? detail::rows_to_json(block) : to_json(arma::vec(block)));
+    object["Y"].push_back(block.is_square() ? detail::rows_to_json(block)
+                                            : to_json(arma::vec(block)));
   }
 }
 
-void SemidefiniteFile::describe(const SemidefiniteResult& /*result*/, Json& /*object*/, Rows& facts) const {
-  facts.push_back({"problem", fmt::format("SDP, {} variables, {} blocks", problem.c.n_elem, problem.blocks.size())});
+void SemidefiniteFile::describe(const SemidefiniteResult& /*result*/, Json& /*object*/,
+                                Rows& facts) const {
+  facts.push_back({"problem", fmt::format("SDP, {} variables, {} blocks", problem.c.n_elem,
+                                          problem.blocks.size())});
 }
 
 void SemidefiniteFile::add_details(const SemidefiniteResult& result, Json& object) {

@@ -34,7 +34,8 @@ struct QuadraticFile {
   explicit QuadraticFile(detail::InputFile& file);
   static Start read_point(const detail::JsonField& saved);
   static void add_point(const Start& point, detail::Json& object);
-  void describe(const QuadraticResult& result, detail::Json& object, detail::report::Rows& facts) const;
+  void describe(const QuadraticResult& result, detail::Json& object,
+                detail::report::Rows& facts) const;
   void add_details(const QuadraticResult& result, detail::Json& object) const;
 
   std::vector<std::string> warnings;
@@ -47,7 +48,8 @@ struct SemidefiniteFile {
   explicit SemidefiniteFile(detail::InputFile& file);
   static Start read_point(const detail::JsonField& saved);
   static void add_point(const Start& point, detail::Json& object);
-  void describe(const SemidefiniteResult& result, detail::Json& object, detail::report::Rows& facts) const;
+  void describe(const SemidefiniteResult& result, detail::Json& object,
+                detail::report::Rows& facts) const;
   static void add_details(const SemidefiniteResult& result, detail::Json& object);
 
   std::vector<std::string> warnings;

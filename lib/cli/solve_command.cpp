@@ -20,8 +20,10 @@ std::string kind_of(const InputFile& input) {
   if (first != std::string::npos && head[first] == '{') return ".json";
   if (head.find("\nrows") != std::string::npos) return ".mps";
   if (extension.empty() || extension == ".sdpa") return ".dat-s";
-  detail::reject("{}: cannot tell what kind of problem it is; name it .json, .mps, .qps or .dat-s (for a "
-                 "matrix, use svip calibrate)", input.name());
+  detail::reject(
+      "{}: cannot tell what kind of problem it is; name it .json, .mps, .qps or .dat-s (for a "
+      "matrix, use svip calibrate)",
+      input.name());
 }
 
 template <class File>
@@ -50,7 +52,8 @@ int solve_file(const SolveFlags& flags, InputFile& input) {
   Rows facts;
   file.describe(result, summary, facts);
   if (result.objective) facts.push_back({"objective", fmt::format("{:.10g}", *result.objective)});
-  const bool has_output = result.status != Status::interrupted && result.status != Status::numerical_failure;
+  const bool has_output =
+      result.status != Status::interrupted && result.status != Status::numerical_failure;
   if (has_output && (!flags.output.empty() || !flags.json)) {
     Json whole = summary;
     file.add_details(result, whole);
@@ -77,7 +80,8 @@ int run_solve(const SolveFlags& flags) {
   InputFile input(flags.input);
   const std::string kind = kind_of(input);
   if (kind == ".json") return solve_file<InequalityFile>(flags, input);
-  return kind == ".mps" ? solve_file<QuadraticFile>(flags, input) : solve_file<SemidefiniteFile>(flags, input);
+  return kind == ".mps" ? solve_file<QuadraticFile>(flags, input)
+                        : solve_file<SemidefiniteFile>(flags, input);
 }
 
 }  // namespace svip::cli

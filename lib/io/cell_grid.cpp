@@ -119,7 +119,8 @@ class CellReader {
     joined_ = first;
     for (bool open = true; open;) {
       const std::optional<std::string_view> line = reader_.next_line();
-      if (!line || joined_.size() > TextReader::max_line_bytes) reader_.fail("a quote is never closed");
+      if (!line || joined_.size() > TextReader::max_line_bytes)
+        reader_.fail("a quote is never closed");
       joined_.append(" ").append(*line);
       open = std::count(line->begin(), line->end(), '"') % 2 == 0;
     }
@@ -159,16 +160,21 @@ class CellReader {
         row.texts.emplace_back(cell);
         return true;
       });
-      row.texts.erase(row.texts.begin(), row.texts.end() - static_cast<std::ptrdiff_t>(row.values.size()));
+      row.texts.erase(row.texts.begin(),
+                      row.texts.end() - static_cast<std::ptrdiff_t>(row.values.size()));
     }
     last_width_ = row.values.size();
-    bytes_ += static_cast<double>(sizeof(CellRow) + 16 * row.values.capacity() + 32 * row.texts.size());
+    bytes_ +=
+        static_cast<double>(sizeof(CellRow) + 16 * row.values.capacity() + 32 * row.texts.size());
     if (row.filled == 0) rows_.pop_back();
-    if (bytes_ > 2.0 * checked_bytes_) require_memory(2.0 * (checked_bytes_ = bytes_), reader_.file().name());
+    if (bytes_ > 2.0 * checked_bytes_)
+      require_memory(2.0 * (checked_bytes_ = bytes_), reader_.file().name());
   }
 
   void add_cell(std::string_view cell, CellRow& row) const {
-    const auto note = [&](CellRow::Seen& seen) { (row.values.empty() ? seen.first : seen.later) = true; };
+    const auto note = [&](CellRow::Seen& seen) {
+      (row.values.empty() ? seen.first : seen.later) = true;
+    };
     const std::optional<CellNumber> number = parse_cell(cell, dialect_.decimal);
     if (number && !std::isnan(number->value)) {
       note(row.number);

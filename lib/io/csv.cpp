@@ -13,7 +13,8 @@ namespace {
 /// A spreadsheet runs a cell that starts like this as a formula, unless an apostrophe comes first.
 bool starts_like_formula(std::string_view text) {
   const std::size_t first = text.find_first_not_of('\'');
-  return first != std::string_view::npos && std::string_view("=+-@").find(text[first]) != std::string_view::npos;
+  return first != std::string_view::npos &&
+         std::string_view("=+-@").find(text[first]) != std::string_view::npos;
 }
 
 std::string label_from(const std::string& cell) {
@@ -22,7 +23,8 @@ std::string label_from(const std::string& cell) {
 
 void write_label(OutputFile& file, std::string label) {
   if (starts_like_formula(label) && !parse_number(label)) label.insert(0, "'");
-  const bool needs_quotes = label.find_first_of(",;|\t\r\n \"#%") != std::string::npos || label.starts_with("//");
+  const bool needs_quotes =
+      label.find_first_of(",;|\t\r\n \"#%") != std::string::npos || label.starts_with("//");
   if (!needs_quotes) return file.write(label);
   file.write("\"");
   for (const char& c : label) file.write(c == '"' ? "\"\"" : std::string_view(&c, 1));
@@ -65,7 +67,8 @@ class TableBuilder {
     if (!row.text.later && !(row.text.first && from == 0)) return;
     for (std::size_t j = from; j < row.texts.size(); ++j) {
       if (!std::isnan(row.values[j]) || is_missing_cell(row.texts[j])) continue;
-      reject("{}: line {}, column {}: {} is not a number", name_, row.line, j + 1, excerpt(row.texts[j]));
+      reject("{}: line {}, column {}: {} is not a number", name_, row.line, j + 1,
+             excerpt(row.texts[j]));
     }
   }
 
@@ -79,14 +82,16 @@ class TableBuilder {
     const std::size_t comma = first_line_with(&CellRow::comma);
     if (comma == 0) return;
     if (const std::size_t point = first_line_with(&CellRow::point); point > 0) {
-      reject("{}: line {} has a comma in a number and line {} a point; say which is the decimal "
-             "mark with --decimal comma or --decimal point",
-             name_, comma, point);
+      reject(
+          "{}: line {} has a comma in a number and line {} a point; say which is the decimal "
+          "mark with --decimal comma or --decimal point",
+          name_, comma, point);
     }
     if (first_line_with(&CellRow::sure_comma) == 0) {
-      reject("{}: line {}: the comma in a number like 1,234 may mark decimals or thousands; say "
-             "which with --decimal comma or --decimal point",
-             name_, comma);
+      reject(
+          "{}: line {}: the comma in a number like 1,234 may mark decimals or thousands; say "
+          "which with --decimal comma or --decimal point",
+          name_, comma);
     }
   }
 
@@ -102,7 +107,8 @@ class TableBuilder {
     const std::size_t n = rows_.size();
     // Rows may end in missing cells, as long as their separators are there.
     const auto cells = [&](const CellRow& row) { return row.values.size() - first_; };
-    const bool padded = std::ranges::all_of(rows_, [&](const CellRow& row) { return cells(row) >= n; });
+    const bool padded =
+        std::ranges::all_of(rows_, [&](const CellRow& row) { return cells(row) >= n; });
     if (padded && columns_ + 1 == n && header_ && header_->filled >= n + first_) columns_ = n;
     shifted_upper_ = is_triangle(false) && !padded;
     if (shifted_upper_ || is_triangle(true)) return;
@@ -116,16 +122,18 @@ class TableBuilder {
     }
     // Numbers among the words of a header that does not fit: it was a row with a bad cell.
     if (header_ && (header_->number.first || header_->number.later)) reject_text(*header_, first_);
-    reject("{}: the table has {} rows and {} columns of numbers, so it is not square; if it has "
-           "numeric labels or was split wrongly, use --labels or --delimiter",
-           name_, n, columns_);
+    reject(
+        "{}: the table has {} rows and {} columns of numbers, so it is not square; if it has "
+        "numeric labels or was split wrongly, use --labels or --delimiter",
+        name_, n, columns_);
   }
 
   [[noreturn]] void reject_ragged() const {
     // Blame the row that differs from a square, if some row does not.
     const auto is_square = [&](const CellRow& row) { return filled(row) == rows_.size(); };
     const auto model = std::ranges::find_if(rows_, is_square);
-    const CellRow& good = model != rows_.end() ? *model : *std::ranges::max_element(rows_, {}, &CellRow::filled);
+    const CellRow& good =
+        model != rows_.end() ? *model : *std::ranges::max_element(rows_, {}, &CellRow::filled);
     const CellRow& bad = *std::ranges::find_if(rows_, [&](const CellRow& row) {
       return row.filled > good.filled || row.values.size() < good.filled;
     });
@@ -137,9 +145,10 @@ class TableBuilder {
     const std::size_t count = header_->filled;
     const bool has_corner = first_ == 1 && count == columns_ + 1;
     if ((count != columns_ && !has_corner) || header_->texts.size() < count) {
-      reject("{}: line {}: the header has {} cells, but the rows have {} numbers; if it is no "
-             "header, use --labels",
-             name_, header_->line, count, columns_);
+      reject(
+          "{}: line {}: the header has {} cells, but the rows have {} numbers; if it is no "
+          "header, use --labels",
+          name_, header_->line, count, columns_);
     }
     if (has_corner) table_.corner = label_from(header_->texts[0]);
     for (std::size_t j = has_corner ? 1 : 0; j < count; ++j) {
@@ -149,12 +158,14 @@ class TableBuilder {
 
   void fill_values() {
     const std::size_t n = rows_.size();
-    require_memory(2.0 * sizeof(double) * static_cast<double>(n) * static_cast<double>(columns_), name_);
+    require_memory(2.0 * sizeof(double) * static_cast<double>(n) * static_cast<double>(columns_),
+                   name_);
     arma::mat transposed(columns_, n, arma::fill::none);
     for (std::size_t i = 0; i < n; ++i) {
       CellRow& row = rows_[i];
       std::fill_n(transposed.colptr(i), columns_, std::nan(""));
-      std::copy_n(row.values.data() + first_, filled(row), transposed.colptr(i) + (shifted_upper_ ? i : 0));
+      std::copy_n(row.values.data() + first_, filled(row),
+                  transposed.colptr(i) + (shifted_upper_ ? i : 0));
       if (first_ == 1) table_.row_labels.push_back(label_from(row.texts[0]));
       table_.lines.push_back(row.line);
       row = {};

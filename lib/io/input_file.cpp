@@ -58,7 +58,8 @@ InputFile::InputFile(const std::filesystem::path& path)
   }
   pending_ = head_;
   if (S_ISREG(status.st_mode)) {
-    size_limit_ = static_cast<double>(status.st_size) * (gzdirect(file_) != 0 ? 1.0 : best_deflate_ratio);
+    size_limit_ =
+        static_cast<double>(status.st_size) * (gzdirect(file_) != 0 ? 1.0 : best_deflate_ratio);
   }
 }
 
@@ -83,14 +84,17 @@ std::size_t InputFile::read_source(char* buffer, std::size_t count) {
   const std::size_t done = gzfread(buffer, 1, count, file_);
   int code = Z_OK;
   gzerror(file_, &code);
-  if (code == Z_ERRNO) reject("{}: cannot read it: {}", name_, std::generic_category().message(errno));
+  if (code == Z_ERRNO)
+    reject("{}: cannot read it: {}", name_, std::generic_category().message(errno));
   if (code != Z_OK) reject("{}: the gzip data is damaged or cut short", name_);
   unpacked_ += static_cast<double>(done);
   const auto packed = static_cast<double>(gzoffset(file_));
-  if (unpacked_ > bomb_bytes && gzdirect(file_) == 0 && packed > 0.0 && unpacked_ > bomb_ratio * packed) {
-    reject("{}: it unpacks to more than {} times its size, like a gzip bomb; if it is genuine, "
-           "unpack it first",
-           name_, bomb_ratio);
+  if (unpacked_ > bomb_bytes && gzdirect(file_) == 0 && packed > 0.0 &&
+      unpacked_ > bomb_ratio * packed) {
+    reject(
+        "{}: it unpacks to more than {} times its size, like a gzip bomb; if it is genuine, "
+        "unpack it first",
+        name_, bomb_ratio);
   }
   return done;
 }

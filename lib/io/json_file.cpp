@@ -29,13 +29,15 @@ class JsonGuard final : public nlohmann::json_sax<nlohmann::json> {
   bool end_array() override { return close(); }
 
   bool key(string_t& key) override {
-    if (!keys_.back().insert(key).second) reject("{}: the key {} is given twice", name_, excerpt(key));
+    if (!keys_.back().insert(key).second)
+      reject("{}: the key {} is given twice", name_, excerpt(key));
     return true;
   }
 
   bool parse_error(std::size_t /*position*/, const std::string& /*token*/,
                    const nlohmann::json::exception& error) override {
-    const std::string_view text = error.what();  // "[json.exception.parse_error.101] parse error at..."
+    const std::string_view text =
+        error.what();  // "[json.exception.parse_error.101] parse error at..."
     reject("{}: it is not valid JSON: {}", name_, text.substr(text.find("] ") + 2, 200));
   }
 
@@ -64,7 +66,8 @@ nlohmann::json read_json(InputFile& file) {
   std::string text;
   while (const std::optional<std::string_view> line = reader.next_line()) {
     if (text.size() + line->size() >= text.capacity()) {
-      require_memory(tree_bytes_a_character * static_cast<double>(text.size() + line->size()), file.name());
+      require_memory(tree_bytes_a_character * static_cast<double>(text.size() + line->size()),
+                     file.name());
     }
     text.append(*line).push_back('\n');
   }
@@ -95,7 +98,8 @@ void JsonField::allow_keys(std::initializer_list<std::string_view> keys) const {
 void JsonField::require_format(std::size_t newest) const {
   const JsonField format = (*this)["format"];
   if (format.count() < 1 || format.count() > newest) {
-    format.fail("version {} is unknown; this release reads up to version {}", format.count(), newest);
+    format.fail("version {} is unknown; this release reads up to version {}", format.count(),
+                newest);
   }
 }
 

@@ -30,14 +30,16 @@ class Detector {
 
   [[nodiscard]] LabelLayout detect() const {
     if (rows_.size() == 1) return {.rows = top_.text.first && top_.number.later};
-    if (top_.text.later || (top_.text.first && top_.filled == 1 && width_ <= 2 && !side_has_text_)) {
+    if (top_.text.later ||
+        (top_.text.first && top_.filled == 1 && width_ <= 2 && !side_has_text_)) {
       return {.rows = has_row_labels_under_text(), .columns = true};
     }
     if (const std::optional<LabelLayout> layout = with_numeric_header()) return *layout;
     if (top_.text.first || side_has_text_) {
       // A stray word in the first column of a square table is a bad cell, not a label.
       const auto has_text = [](const CellRow& row) { return row.text.first; };
-      return {.rows = std::max(width_, top_.filled) != rows_.size() || std::ranges::all_of(rows_, has_text)};
+      return {.rows = std::max(width_, top_.filled) != rows_.size() ||
+                      std::ranges::all_of(rows_, has_text)};
     }
     return {.rows = shape_ != Shape::any && std::max(width_, top_.filled) == rows_.size() + 1 &&
                     counts_upwards(side(0)) && is_symmetric_from(0, 1)};
@@ -55,7 +57,8 @@ class Detector {
 
   [[nodiscard]] std::optional<LabelLayout> with_numeric_header() const {
     constexpr LabelLayout both{true, true};
-    const std::vector<double> whole_top(top_.values.begin(), top_.values.begin() + static_cast<std::ptrdiff_t>(top_.filled));
+    const std::vector<double> whole_top(
+        top_.values.begin(), top_.values.begin() + static_cast<std::ptrdiff_t>(top_.filled));
     const std::vector<double> after_corner(whole_top.begin() + 1, whole_top.end());
     if (!top_.number.first && !after_corner.empty() && are_distinct(after_corner)) {
       const bool blank = top_.texts[0].empty();
@@ -63,32 +66,38 @@ class Detector {
       if (blank && (side_has_text_ || (top_.filled == 2 && body_rows() > 2))) return both;
       if (side_has_text_ && fits && width_ == top_.filled) return both;
       if (!side_has_text_ && (fits || shape_ == Shape::any) && are_distinct(side(1))) {
-        const bool like_labels = std::ranges::all_of(after_corner, is_whole) ||
-                                 std::ranges::any_of(after_corner, [](double v) { return std::abs(v) > 1.0; });
-        if (like_labels && (blank || same_members(after_corner, side(1))) && (blank || fits)) return both;
+        const bool like_labels =
+            std::ranges::all_of(after_corner, is_whole) ||
+            std::ranges::any_of(after_corner, [](double v) { return std::abs(v) > 1.0; });
+        if (like_labels && (blank || same_members(after_corner, side(1))) && (blank || fits))
+          return both;
         if (blank && fits) refuse_to_guess();
       }
     }
     if (shape_ == Shape::any || !top_.number.first) return std::nullopt;
 
     if (top_.filled == body_rows() && are_distinct(whole_top)) {
-      if (width_ == top_.filled + 1 && (side_has_text_ || same_members(whole_top, side(1)))) return both;
-      if (width_ == top_.filled && width_ > 1 && counts_upwards(whole_top) && is_symmetric_from(1, 0)) {
+      if (width_ == top_.filled + 1 && (side_has_text_ || same_members(whole_top, side(1))))
+        return both;
+      if (width_ == top_.filled && width_ > 1 && counts_upwards(whole_top) &&
+          is_symmetric_from(1, 0)) {
         return LabelLayout{.columns = true};
       }
     }
     // A zero corner, as MATLAB users write it, over equal labels and a unit diagonal.
     if (top_.values[0] == 0.0 && body_rows() > 1 && counts_upwards(after_corner) &&
-        after_corner == side(1) && cell(1, 1) == 1.0 && cell(2, 2) == 1.0 && after_corner.back() > 1.0) {
+        after_corner == side(1) && cell(1, 1) == 1.0 && cell(2, 2) == 1.0 &&
+        after_corner.back() > 1.0) {
       refuse_to_guess();
     }
     return std::nullopt;
   }
 
   [[noreturn]] void refuse_to_guess() const {
-    reject("{}: line {}: the first row and column could be labels or entries; say which with "
-           "--labels both or --labels none",
-           name_, top_.line);
+    reject(
+        "{}: line {}: the first row and column could be labels or entries; say which with "
+        "--labels both or --labels none",
+        name_, top_.line);
   }
 
   [[nodiscard]] double cell(std::size_t i, std::size_t j) const {
@@ -124,7 +133,8 @@ class Detector {
       for (std::size_t j = 0; j < i; ++j) {
         const double below = cell(row + i, column + j);
         const double above = cell(row + j, column + i);
-        if (std::abs(below - above) > 1e-6 * std::max(std::abs(below), std::abs(above))) return false;
+        if (std::abs(below - above) > 1e-6 * std::max(std::abs(below), std::abs(above)))
+          return false;
       }
     }
     return true;
@@ -152,7 +162,8 @@ void drop_prose(std::deque<CellRow>& rows) {
   const auto is_title = [&](const CellRow& row, const CellRow& next) {
     if (!is_wordy(row) || row.number.first) return false;
     if (is_wordy(next) && !has_number(next)) return true;
-    if (next.texts[0].empty() && next.filled == width && width > 2 && row.filled < width - 1) return true;
+    if (next.texts[0].empty() && next.filled == width && width > 2 && row.filled < width - 1)
+      return true;
     const bool fits = row.filled == width || row.filled + 1 == width || row.filled == width + 1;
     return row.filled == 1 ? width > 1 && (width > 2 || rows.size() <= 4 || next.text.first)
                            : !fits && !(row.text.first && row.number.later && next.text.first);

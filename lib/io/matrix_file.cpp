@@ -17,7 +17,8 @@ Format input_format(const InputFile& file) {
     reject("{}: workbooks cannot be read; save the sheet as CSV", file.name());
   }
   if (extension == ".npy" || file.head().starts_with("\x93NUMPY")) return Format::npy;
-  const bool has_banner = lower_case(file.head().substr(0, 32)).find("%matrixmarket") != std::string::npos;
+  const bool has_banner =
+      lower_case(file.head().substr(0, 32)).find("%matrixmarket") != std::string::npos;
   return extension == ".mtx" || has_banner ? Format::matrix_market : Format::csv;
 }
 
@@ -36,14 +37,16 @@ Table read_table(InputFile& file, const TableOptions& options) {
   const ShapeCheck check = [&](std::size_t rows, std::size_t columns) {
     const bool is_vector = options.shape == Shape::square_or_vector && std::min(rows, columns) == 1;
     if (options.shape != Shape::any && !is_vector && (rows != columns || rows == 0)) {
-      reject("{}: the matrix is {} x {}; it must be square and not empty", file.name(), rows, columns);
+      reject("{}: the matrix is {} x {}; it must be square and not empty", file.name(), rows,
+             columns);
     }
     if (options.shape != Shape::any && std::max(rows, columns) > max_eigen_order) {
       reject("{}: the matrix is too large: {} x {}, where the limit is order {}", file.name(), rows,
              columns, max_eigen_order);
     }
     // The leanest calibration holds eight such matrices.
-    require_memory(8.0 * sizeof(double) * static_cast<double>(rows) * static_cast<double>(columns), file.name());
+    require_memory(8.0 * sizeof(double) * static_cast<double>(rows) * static_cast<double>(columns),
+                   file.name());
   };
   switch (input_format(file)) {
     case Format::npy:

@@ -18,6 +18,7 @@ Matrix read_stored_matrix(const std::filesystem::path& path, const ShapeCheck& c
 void check_matrix_output(const std::filesystem::path& path);
 
 /// Only CSV and TSV keep the labels.
-void write_table(const std::filesystem::path& path, const arma::mat& values, const Table& labels = {});
+void write_table(const std::filesystem::path& path, const arma::mat& values,
+                 const Table& labels = {});
 
 }  // namespace svip::detail

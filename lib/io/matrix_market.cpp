@@ -47,13 +47,15 @@ class MarketReader {
     }
     const auto one_of = [&](std::string_view word, std::initializer_list<std::string_view> known) {
       if (std::ranges::find(known, word) == known.end()) {
-        reader_.fail("{} matrices are not supported; use {}", excerpt(word), fmt::join(known, ", "));
+        reader_.fail("{} matrices are not supported; use {}", excerpt(word),
+                     fmt::join(known, ", "));
       }
       return word;
     };
     coordinate_ = one_of(words_[2], {"coordinate", "array"}) == "coordinate";
     pattern_ = one_of(words_[3], {"real", "double", "integer", "pattern"}) == "pattern";
-    const std::string_view symmetry = one_of(words_[4], {"general", "symmetric", "skew-symmetric", "hermitian"});
+    const std::string_view symmetry =
+        one_of(words_[4], {"general", "symmetric", "skew-symmetric", "hermitian"});
     mirror_ = symmetry == "general" ? 0.0 : symmetry == "skew-symmetric" ? -1.0 : 1.0;
     if (pattern_ && !coordinate_) reader_.fail("an array cannot be a pattern");
   }
@@ -70,7 +72,8 @@ class MarketReader {
     if (entries * bytes_in_file > reader_.file().size_limit()) {
       reader_.fail("the size line claims {} entries, more than the file can hold", entries);
     }
-    require_memory(entries * bytes_in_memory + 16.0 * static_cast<double>(rows_ + columns_), reader_.file().name());
+    require_memory(entries * bytes_in_memory + 16.0 * static_cast<double>(rows_ + columns_),
+                   reader_.file().name());
   }
 
   void next_entry(std::size_t done, std::size_t count, std::size_t word_count) {
@@ -88,7 +91,8 @@ class MarketReader {
 
   Matrix read_array() {
     const std::size_t skipped = mirror_ < 0.0 ? 1 : 0;
-    const std::size_t count = mirror_ == 0.0 ? rows_ * columns_ : rows_ * (rows_ + 1) / 2 - skipped * rows_;
+    const std::size_t count =
+        mirror_ == 0.0 ? rows_ * columns_ : rows_ * (rows_ + 1) / 2 - skipped * rows_;
     check_claim(static_cast<double>(count), 2.0, 16.0);
     arma::mat values(rows_, columns_, arma::fill::none);
     std::size_t done = 0;

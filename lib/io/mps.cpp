@@ -13,7 +13,8 @@ namespace {
 
 class MpsReader {
  public:
-  MpsReader(InputFile& file, std::vector<std::string>& warnings) : reader_(file), warnings_(warnings) {}
+  MpsReader(InputFile& file, std::vector<std::string>& warnings)
+      : reader_(file), warnings_(warnings) {}
 
   QuadraticProgram read() {
     while (const std::optional<std::string_view> line = reader_.next_line()) {
@@ -23,7 +24,8 @@ class MpsReader {
       const bool is_indented = line->starts_with(' ') || line->starts_with('\t');
       if (is_indented || !read_heading()) read_data(*line);
     }
-    reject("{}: the file ends without ENDATA; it is cut short, or is not MPS", reader_.file().name());
+    reject("{}: the file ends without ENDATA; it is cut short, or is not MPS",
+           reader_.file().name());
   }
 
  private:
@@ -43,23 +45,31 @@ class MpsReader {
   /// False if the line, though it starts in the first column, is data.
   bool read_heading() {
     static const std::map<std::string, MpsSection> sections{
-        {"name", MpsSection::name},        {"objsense", MpsSection::sense},   {"objsence", MpsSection::sense},
-        {"objname", MpsSection::objective_name}, {"rows", MpsSection::rows}, {"columns", MpsSection::columns},
-        {"rhs", MpsSection::right_side},   {"ranges", MpsSection::ranges},    {"bounds", MpsSection::bounds},
-        {"quadobj", MpsSection::triangle}, {"qsection", MpsSection::triangle}, {"qmatrix", MpsSection::matrix}};
+        {"name", MpsSection::name},         {"objsense", MpsSection::sense},
+        {"objsence", MpsSection::sense},    {"objname", MpsSection::objective_name},
+        {"rows", MpsSection::rows},         {"columns", MpsSection::columns},
+        {"rhs", MpsSection::right_side},    {"ranges", MpsSection::ranges},
+        {"bounds", MpsSection::bounds},     {"quadobj", MpsSection::triangle},
+        {"qsection", MpsSection::triangle}, {"qmatrix", MpsSection::matrix}};
     const std::string word = lower_case(words_[0]);
-    if (word == "qcmatrix" || word == "csection" || (word == "qsection" && words_.size() > 1 && words_[1] != objective_)) {
-      reader_.fail("quadratic and conic constraints are not supported; only the objective may be quadratic");
+    if (word == "qcmatrix" || word == "csection" ||
+        (word == "qsection" && words_.size() > 1 && words_[1] != objective_)) {
+      reader_.fail(
+          "quadratic and conic constraints are not supported; only the objective may be quadratic");
     }
-    if (word == "sos" || word == "indicators") reader_.fail("{} needs integer variables, which are not supported", words_[0]);
+    if (word == "sos" || word == "indicators")
+      reader_.fail("{} needs integer variables, which are not supported", words_[0]);
     const auto found = sections.find(word);
     if (found == sections.end()) {
-      if (section_ == MpsSection::none || (words_.size() == 1 && section_ > MpsSection::objective_name)) {
+      if (section_ == MpsSection::none ||
+          (words_.size() == 1 && section_ > MpsSection::objective_name)) {
         reader_.fail("{} is not a section of an MPS file", excerpt(words_[0]));
       }
       return false;
     }
-    if (words_.size() > 2 && (found->second != MpsSection::name || section_ > MpsSection::objective_name)) return false;
+    if (words_.size() > 2 &&
+        (found->second != MpsSection::name || section_ > MpsSection::objective_name))
+      return false;
     section_ = found->second;
     set_name_.reset();
     if (words_.size() > 1) read_setting(words_[1]);
@@ -70,12 +80,14 @@ class MpsReader {
     if (section_ == MpsSection::objective_name) objective_ = word;
     if (section_ != MpsSection::sense) return;
     const std::string sense = lower_case(word);
-    if (!sense.starts_with("max") && !sense.starts_with("min")) reader_.fail("OBJSENSE is {}; it must be MAX or MIN", excerpt(word));
+    if (!sense.starts_with("max") && !sense.starts_with("min"))
+      reader_.fail("OBJSENSE is {}; it must be MAX or MIN", excerpt(word));
     program_.maximise = sense.starts_with("max");
   }
 
   void read_data(std::string_view line) {
-    if (section_ <= MpsSection::name) reader_.fail("expected a section of an MPS file, such as ROWS");
+    if (section_ <= MpsSection::name)
+      reader_.fail("expected a section of an MPS file, such as ROWS");
     if (section_ <= MpsSection::objective_name) return read_setting(words_[0]);
     if (section_ == MpsSection::columns && line.find("'MARKER'") != std::string_view::npos) {
       reader_.fail("integer variables are not supported");
@@ -94,21 +106,28 @@ class MpsReader {
   }
 
   [[nodiscard]] bool makes_sense(const MpsFields& fields) const {
-    if (section_ == MpsSection::rows) return !fields.owner.empty() && fields.first_name.empty() && fields.first_value.empty();
+    if (section_ == MpsSection::rows)
+      return !fields.owner.empty() && fields.first_name.empty() && fields.first_value.empty();
     const auto fits = [&](std::string_view name, std::string_view value) {
-      const bool known = section_ >= MpsSection::bounds ? column_at_.contains(std::string(name)) : rows_.contains(std::string(name));
-      return known && (parse_number(value) || (section_ == MpsSection::bounds && !bound_takes_value(fields.type)));
+      const bool known = section_ >= MpsSection::bounds ? column_at_.contains(std::string(name))
+                                                        : rows_.contains(std::string(name));
+      return known && (parse_number(value) ||
+                       (section_ == MpsSection::bounds && !bound_takes_value(fields.type)));
     };
     return fits(fields.first_name, fields.first_value) &&
-           ((fields.second_name.empty() && fields.second_value.empty()) || fits(fields.second_name, fields.second_value));
+           ((fields.second_name.empty() && fields.second_value.empty()) ||
+            fits(fields.second_name, fields.second_value));
   }
 
   void apply(const MpsFields& fields) {
     if (section_ == MpsSection::rows) return add_row(fields);
-    if (section_ >= MpsSection::right_side && section_ <= MpsSection::bounds && !is_first_set(fields.owner)) return;
+    if (section_ >= MpsSection::right_side && section_ <= MpsSection::bounds &&
+        !is_first_set(fields.owner))
+      return;
     if (section_ == MpsSection::bounds) return add_bound(fields);
     add_pair(fields.owner, fields.first_name, fields.first_value);
-    if (!fields.second_name.empty()) add_pair(fields.owner, fields.second_name, fields.second_value);
+    if (!fields.second_name.empty())
+      add_pair(fields.owner, fields.second_name, fields.second_value);
   }
 
   bool is_first_set(std::string_view name) {
@@ -141,7 +160,8 @@ class MpsReader {
 
   [[nodiscard]] std::size_t column(std::string_view name) const {
     const auto found = column_at_.find(std::string(name));
-    if (found == column_at_.end()) reader_.fail("the column {} is not declared in COLUMNS", excerpt(name));
+    if (found == column_at_.end())
+      reader_.fail("the column {} is not declared in COLUMNS", excerpt(name));
     return found->second;
   }
 
@@ -152,7 +172,8 @@ class MpsReader {
   }
 
   void add_pair(std::string_view owner, std::string_view name, std::string_view value) {
-    if (section_ >= MpsSection::triangle) return add_curvature(column(owner), column(name), require_finite(reader_, value));
+    if (section_ >= MpsSection::triangle)
+      return add_curvature(column(owner), column(name), require_finite(reader_, value));
     Row& target = row(name);
     if (section_ == MpsSection::right_side) target.right_side = bound_value(value);
     if (section_ == MpsSection::ranges) target.range = bound_value(value);
@@ -176,7 +197,8 @@ class MpsReader {
     const bool mirrors = section_ == MpsSection::triangle;
     if (mirrors && i > j) std::swap(i, j);
     if (!curvature_seen_.insert(i << 32U | j).second) {
-      reader_.fail("this pair of columns was listed before{}", mirrors ? "; QUADOBJ lists one triangle, and QMATRIX both" : "");
+      reader_.fail("this pair of columns was listed before{}",
+                   mirrors ? "; QUADOBJ lists one triangle, and QMATRIX both" : "");
     }
     P_.add(i, j, value);
     if (mirrors && i != j) P_.add(j, i, value);
@@ -185,14 +207,17 @@ class MpsReader {
   void add_bound(const MpsFields& fields) {
     const std::string type = lower_case(fields.type);
     if (type == "bv" || type == "li" || type == "ui" || type == "sc" || type == "si") {
-      reader_.fail("the bound type {} makes an integer or semi-continuous variable, which is not supported", fields.type);
+      reader_.fail(
+          "the bound type {} makes an integer or semi-continuous variable, which is not supported",
+          fields.type);
     }
     Column& target = columns_[column(fields.first_name)];
     if (type == "fr" || type == "mi") target.lower = -infinity;
     if (type == "fr" || type == "pl") target.upper = infinity;
     if (!bound_takes_value(type)) return;
     if (type != "lo" && type != "up" && type != "fx") {
-      reader_.fail("the bound type is {}; it must be LO, UP, FX, FR, MI or PL", excerpt(fields.type));
+      reader_.fail("the bound type is {}; it must be LO, UP, FX, FR, MI or PL",
+                   excerpt(fields.type));
     }
     if (type != "up") target.lower = bound_value(fields.first_value);
     if (type != "lo") target.upper = bound_value(fields.first_value);
@@ -206,7 +231,9 @@ class MpsReader {
       if (entry.type == 'n') continue;
       const double range = entry.range.value_or(entry.type == 'e' ? 0.0 : infinity);
       const bool reaches_down = entry.type == 'l' || (entry.type == 'e' && range < 0.0);
-      const double far = std::isinf(range) ? infinity : std::abs(range) + (reaches_down ? -entry.right_side : entry.right_side);
+      const double far = std::isinf(range) ? infinity
+                                           : std::abs(range) + (reaches_down ? -entry.right_side
+                                                                             : entry.right_side);
       program_.l[entry.index] = reaches_down ? -far : entry.right_side;
       program_.u[entry.index] = reaches_down ? entry.right_side : far;
     }
@@ -215,7 +242,8 @@ class MpsReader {
   QuadraticProgram finish() {
     const std::size_t n = columns_.size();
     if (n == 0) reader_.fail("the file declares no columns");
-    if (!objective_.empty() && row(objective_).type != 'n') reader_.fail("OBJNAME must name a row of type N");
+    if (!objective_.empty() && row(objective_).type != 'n')
+      reader_.fail("OBJNAME must name a row of type N");
     finish_rows();
     program_.q = program_.lower = program_.upper = arma::vec(n);
     std::size_t freed = 0;
@@ -225,14 +253,18 @@ class MpsReader {
       program_.lower[j] = entry.lower.value_or(entry.upper < 0.0 ? -infinity : 0.0);
       program_.upper[j] = entry.upper;
       if (!entry.lower && entry.upper < 0.0 && freed++ == 0) {
-        warnings_.push_back(fmt::format("a column with a negative upper bound and no lower bound, such as {}, is unbounded below",
-                                        excerpt(program_.column_names[j])));
+        warnings_.push_back(
+            fmt::format("a column with a negative upper bound and no lower bound, such as {}, is "
+                        "unbounded below",
+                        excerpt(program_.column_names[j])));
       }
     }
     program_.A = A_.build(program_.row_names.size(), n);
     program_.P = P_.build(n, n);
-    if (arma::accu(arma::abs(program_.P - program_.P.t())) > 1e-12 * arma::accu(arma::abs(program_.P))) {
-      reject("{}: QMATRIX is not symmetric; it lists both triangles, and QUADOBJ one", reader_.file().name());
+    if (arma::accu(arma::abs(program_.P - program_.P.t())) >
+        1e-12 * arma::accu(arma::abs(program_.P))) {
+      reject("{}: QMATRIX is not symmetric; it lists both triangles, and QUADOBJ one",
+             reader_.file().name());
     }
     return std::move(program_);
   }

@@ -13,7 +13,8 @@ bool bound_takes_value(std::string_view type) {
 }
 
 std::optional<MpsFields> fixed_fields(std::string_view line, MpsSection section) {
-  constexpr std::array<std::array<std::size_t, 2>, 6> spans{{{1, 3}, {4, 12}, {14, 22}, {24, 36}, {39, 47}, {49, 61}}};
+  constexpr std::array<std::array<std::size_t, 2>, 6> spans{
+      {{1, 3}, {4, 12}, {14, 22}, {24, 36}, {39, 47}, {49, 61}}};
   const auto part = [&](std::size_t begin, std::size_t end) {
     return trimmed(line.substr(std::min(begin, line.size()), end - begin));
   };
@@ -32,13 +33,14 @@ std::optional<MpsFields> fixed_fields(std::string_view line, MpsSection section)
   // Columns 73 to 80 may hold a card number.
   if (previous_end < 72 && !part(previous_end, 72).empty()) return std::nullopt;
   const bool has_type = section == MpsSection::rows || section == MpsSection::bounds;
-  if (fields[0].empty() == has_type || line.find('\t') != std::string_view::npos) return std::nullopt;
+  if (fields[0].empty() == has_type || line.find('\t') != std::string_view::npos)
+    return std::nullopt;
   return MpsFields{fields[0], fields[1], fields[2], fields[3], fields[4], fields[5]};
 }
 
 std::optional<MpsFields> free_fields(std::vector<std::string_view>& words, MpsSection section) {
-  const auto comment = std::find_if(words.begin() + std::min<std::ptrdiff_t>(2, std::ssize(words)), words.end(),
-                                    [](std::string_view word) { return word == "$"; });
+  const auto comment = std::find_if(words.begin() + std::min<std::ptrdiff_t>(2, std::ssize(words)),
+                                    words.end(), [](std::string_view word) { return word == "$"; });
   words.erase(comment, words.end());
   const std::size_t count = words.size();
   if (section == MpsSection::rows) {

@@ -6,7 +6,19 @@
 
 namespace svip::detail {
 
-enum class MpsSection { none, name, sense, objective_name, rows, columns, right_side, ranges, bounds, triangle, matrix };
+enum class MpsSection {
+  none,
+  name,
+  sense,
+  objective_name,
+  rows,
+  columns,
+  right_side,
+  ranges,
+  bounds,
+  triangle,
+  matrix
+};
 
 /// The six fields of a data line. Those that the line leaves out are empty.
 struct MpsFields {
@@ -18,7 +30,8 @@ struct MpsFields {
   std::string_view second_value{};
 };
 
-/// By the columns of fixed MPS, in which names may hold blanks; nothing if the line has text between them.
+/// By the columns of fixed MPS, in which names may hold blanks; nothing if the line has text
+/// between them.
 std::optional<MpsFields> fixed_fields(std::string_view line, MpsSection section);
 
 /// By the number of words; nothing if the section has no line of that length.

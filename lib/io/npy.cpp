@@ -23,11 +23,13 @@ std::string read_exactly(InputFile& file, std::size_t count) {
 std::string read_npy_header(InputFile& file) {
   if (!file.head().starts_with(npy_magic)) reject("{}: it is not a NumPy .npy file", file.name());
   const int version = static_cast<unsigned char>(read_exactly(file, 8)[6]);
-  if (version < 1 || version > 3) reject("{}: .npy version {} is not supported", file.name(), version);
+  if (version < 1 || version > 3)
+    reject("{}: .npy version {} is not supported", file.name(), version);
   std::uint32_t length = 0;
   const std::string length_bytes = read_exactly(file, version == 1 ? 2 : 4);
   std::memcpy(&length, length_bytes.data(), length_bytes.size());
-  if (length > 65535) reject("{}: its header claims {} bytes; the limit is 65535", file.name(), length);
+  if (length > 65535)
+    reject("{}: its header claims {} bytes; the limit is 65535", file.name(), length);
   return read_exactly(file, length);
 }
 
@@ -73,8 +75,8 @@ std::array<std::size_t, 2> read_shape(const InputFile& file, std::string_view he
   for (std::size_t k = 0; k < sides.size(); ++k) {
     const double side = parse_number(sides[k]).value_or(-1.0);
     if (!(side >= 1.0 && side <= SparseRows::max_dimension)) {
-      reject("{}: the array has a side of {}; it must be from 1 to {}", file.name(), excerpt(sides[k]),
-             SparseRows::max_dimension);
+      reject("{}: the array has a side of {}; it must be from 1 to {}", file.name(),
+             excerpt(sides[k]), SparseRows::max_dimension);
     }
     shape[k] = static_cast<std::size_t>(side);
   }
@@ -86,9 +88,11 @@ std::array<std::size_t, 2> read_shape(const InputFile& file, std::string_view he
 arma::mat read_npy(InputFile& file, const ShapeCheck& check) {
   const std::string header = read_npy_header(file);
   const std::string_view type = header_value(file, header, "descr", ",}");  // such as '<f8'
-  const auto* element = std::ranges::find(element_types, type.size() == 5 ? type.substr(2, 2) : "", &ElementType::code);
+  const auto* element = std::ranges::find(element_types, type.size() == 5 ? type.substr(2, 2) : "",
+                                          &ElementType::code);
   if (element == element_types.end()) {
-    reject("{}: the element type {} is not supported; save it as float64", file.name(), excerpt(type));
+    reject("{}: the element type {} is not supported; save it as float64", file.name(),
+           excerpt(type));
   }
   const auto width = static_cast<std::size_t>(type[3] - '0');
   const bool by_columns = header_value(file, header, "fortran_order", ",}") == "True";
@@ -96,14 +100,16 @@ arma::mat read_npy(InputFile& file, const ShapeCheck& check) {
   check(rows, columns);
   const double count = static_cast<double>(rows) * static_cast<double>(columns);
   if (count * static_cast<double>(width) > file.size_limit()) {
-    reject("{}: its header claims {} x {} entries, but the file is cut short", file.name(), rows, columns);
+    reject("{}: its header claims {} x {} entries, but the file is cut short", file.name(), rows,
+           columns);
   }
   require_memory(2.0 * sizeof(double) * count, file.name());
 
   constexpr std::size_t chunk = 65536;
   arma::mat values(by_columns ? rows : columns, by_columns ? columns : rows, arma::fill::none);
   for (std::size_t done = 0; done < values.n_elem; done += chunk) {
-    std::string bytes = read_exactly(file, width * std::min<std::size_t>(chunk, values.n_elem - done));
+    std::string bytes =
+        read_exactly(file, width * std::min<std::size_t>(chunk, values.n_elem - done));
     for (std::size_t k = 0; k * width < bytes.size(); ++k) {
       char* entry = &bytes[k * width];
       if (type[1] == '>') std::reverse(entry, entry + width);
@@ -116,8 +122,9 @@ arma::mat read_npy(InputFile& file, const ShapeCheck& check) {
 
 void write_npy(OutputFile& file, const arma::mat& values) {
   // The header is padded so that the data starts at byte 128.
-  const std::string dictionary = fmt::format(
-      "{{'descr': '<f8', 'fortran_order': False, 'shape': ({}, {}), }}", values.n_rows, values.n_cols);
+  const std::string dictionary =
+      fmt::format("{{'descr': '<f8', 'fortran_order': False, 'shape': ({}, {}), }}", values.n_rows,
+                  values.n_cols);
   file.write(npy_magic);
   file.write({"\x01\x00\x76\x00", 4});
   file.print("{:<117}\n", dictionary);

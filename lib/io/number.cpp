@@ -23,7 +23,8 @@ std::optional<double> parse_plain(std::string_view text) {
   const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
   if (end != text.data() + text.size() || error == std::errc::invalid_argument) return std::nullopt;
   if (error == std::errc::result_out_of_range) {
-    const bool tiny = text.find("e-") != std::string_view::npos || text.find("E-") != std::string_view::npos;
+    const bool tiny =
+        text.find("e-") != std::string_view::npos || text.find("E-") != std::string_view::npos;
     return (text[0] == '-' ? -1.0 : 1.0) * (tiny ? 0.0 : std::numeric_limits<double>::infinity());
   }
   return value;
@@ -47,7 +48,8 @@ bool is_grouped(std::string_view text, char separator) {
     const std::string_view group = text.substr(at + 1, 3);
     if (group.size() < 3 || !std::all_of(group.begin(), group.end(), is_digit)) return false;
   }
-  return at == text.size() || (!is_digit(text[at]) && text.find(separator, at) == std::string_view::npos);
+  return at == text.size() ||
+         (!is_digit(text[at]) && text.find(separator, at) == std::string_view::npos);
 }
 
 }  // namespace
@@ -58,7 +60,8 @@ std::optional<double> parse_number(std::string_view text) {
   std::string plain(text);
   for (const std::string_view minus : {"\u2212"sv, "\u2013"sv}) replace_all(plain, minus, "-");
   if (plain.starts_with('+') && !plain.starts_with("+-")) plain.erase(0, 1);
-  std::replace_if(plain.begin(), plain.end(), [](char c) { return c == 'D' || c == 'd'; }, 'e');
+  std::replace_if(
+      plain.begin(), plain.end(), [](char c) { return c == 'D' || c == 'd'; }, 'e');
   return parse_plain(plain);
 }
 
@@ -87,12 +90,14 @@ std::optional<CellNumber> parse_cell(std::string_view text, char mark) {
   if (percentage) text = trimmed(text.substr(0, text.size() - 1));
   std::string plain(bracketed ? "-" : "");
   plain += text;
-  for (const std::string_view gap : {"\u00A0"sv, "\u202F"sv, "\u2019"sv}) replace_all(plain, gap, "'");
+  for (const std::string_view gap : {"\u00A0"sv, "\u202F"sv, "\u2019"sv})
+    replace_all(plain, gap, "'");
 
   // Of two different marks the last is the decimal one, and a repeated one is not.
   const std::size_t last = plain.find_last_of(".,");
   CellNumber cell{.mark = last == std::string::npos ? '\0' : plain[last]};
-  if (cell.mark != 0 && (plain.find(cell.mark) != last || (mark != 0 && cell.mark != mark))) cell.mark = 0;
+  if (cell.mark != 0 && (plain.find(cell.mark) != last || (mark != 0 && cell.mark != mark)))
+    cell.mark = 0;
   cell.may_be_grouped = mark == 0 && cell.mark == ',' && is_grouped(plain, ',');
   for (const char separator : {',', '.', '\''}) {
     if (separator == cell.mark || plain.find(separator) == std::string::npos) continue;

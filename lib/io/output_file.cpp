@@ -35,13 +35,15 @@ OutputFile::OutputFile(const std::filesystem::path& path)
   }
   if (descriptor_ < 0) fail();
   // zlib's mode T writes the bytes as they are.
-  stream_ = gzdopen(dup(descriptor_), lower_case(path.extension().string()) == ".gz" ? "wb3" : "wbT");
+  stream_ =
+      gzdopen(dup(descriptor_), lower_case(path.extension().string()) == ".gz" ? "wb3" : "wbT");
 }
 
 void OutputFile::open_temporary() {
   std::error_code ignored;
   // Write through a link, rather than replace it.
-  if (std::filesystem::exists(target_, ignored)) target_ = std::filesystem::canonical(target_, ignored);
+  if (std::filesystem::exists(target_, ignored))
+    target_ = std::filesystem::canonical(target_, ignored);
   struct stat existing {};
   const bool exists = stat(target_.c_str(), &existing) == 0;
   if (!target_.has_filename() || (exists && S_ISDIR(existing.st_mode))) {

@@ -24,7 +24,8 @@ class ProblemReader {
     if (root.has("B")) problem.B = matrix(root["B"]);
     const Values b = values(root, "b", 0.0);
     problem.b = b.entries();
-    if (b.is_repeated()) problem.b = arma::vec(constraint_count(problem), arma::fill::value(b.entries()[0]));
+    if (b.is_repeated())
+      problem.b = arma::vec(constraint_count(problem), arma::fill::value(b.entries()[0]));
     if (problem.b.empty() && root.has("b") && b.is_repeated()) {
       root["b"].fail("a number needs A or B, to tell how many constraints there are");
     }
@@ -70,7 +71,8 @@ class ProblemReader {
     if (field.value().is_object()) {
       field.allow_keys({"diagonal"});
       const Values diagonal = values(field["diagonal"]);
-      return diagonal.is_repeated() ? LinearMap(diagonal.entries()[0]) : LinearMap::diagonal(diagonal.entries());
+      return diagonal.is_repeated() ? LinearMap(diagonal.entries()[0])
+                                    : LinearMap::diagonal(diagonal.entries());
     }
     return field.rows();
   }
@@ -82,7 +84,8 @@ class ProblemReader {
   }
 
   /// An optional vector. If it defaults to an infinite bound, so does null.
-  [[nodiscard]] Values values(const JsonField& parent, const std::string& key, double absent) const {
+  [[nodiscard]] Values values(const JsonField& parent, const std::string& key,
+                              double absent) const {
     if (!parent.has(key)) return absent;
     return values(parent[key], std::isinf(absent) ? std::optional(absent) : std::nullopt);
   }
@@ -108,7 +111,8 @@ class ProblemReader {
         part.fail("it covers {} entries, where {} of {} are left", part_size * count, left, size);
       }
       left -= part_size * count;
-      result.insert(result.end(), count, {part_size, part.has(key) ? read(part[key], part_size) : Part()});
+      result.insert(result.end(), count,
+                    {part_size, part.has(key) ? read(part[key], part_size) : Part()});
     }
     if (left > 0) list.fail("the sizes add up to {}, but {} is needed", size - left, size);
     return result;
@@ -136,7 +140,8 @@ class ProblemReader {
     if (is("second_order_cone", {"type"})) return Set::second_order_cone();
     if (is("psd_cone", {"type"})) return Set::psd_cone();
     if (type == "product") {
-      return Set::product(parts<Set>(field, size, "set", [&](const JsonField& part, std::size_t n) { return set(part, n); }));
+      return Set::product(parts<Set>(
+          field, size, "set", [&](const JsonField& part, std::size_t n) { return set(part, n); }));
     }
     field["type"].fail(
         "unknown set {}; the types are whole_space, zero, nonnegative, box, ball, half_space, "
@@ -159,10 +164,12 @@ class ProblemReader {
     };
     if (is("zero", {"type"})) return {};
     if (is("affine", {"type", "matrix", "offset"})) {
-      return Operator::affine(field.has("matrix") ? matrix(field["matrix"]) : LinearMap(), values(field, "offset", 0.0));
+      return Operator::affine(field.has("matrix") ? matrix(field["matrix"]) : LinearMap(),
+                              values(field, "offset", 0.0));
     }
     if (is("least_squares", {"type", "matrix", "target"})) {
-      return Operator::least_squares(field.has("matrix") ? matrix(field["matrix"]) : LinearMap(1.0), values(field["target"]));
+      return Operator::least_squares(field.has("matrix") ? matrix(field["matrix"]) : LinearMap(1.0),
+                                     values(field["target"]));
     }
     if (is("l1", {"type", "weight"})) return Operator::l1(values(field, "weight", 1.0));
     if (is("group_l2", {"type", "sizes", "weight"})) {
@@ -175,10 +182,13 @@ class ProblemReader {
       return Operator::nuclear_norm(field["rows"].count(), number(field, "weight", 1.0));
     }
     if (is("power", {"type", "scale", "exponent", "offset"})) {
-      return Operator::power(values(field, "scale", 1.0), values(field["exponent"]), values(field, "offset", 0.0));
+      return Operator::power(values(field, "scale", 1.0), values(field["exponent"]),
+                             values(field, "offset", 0.0));
     }
     if (type == "blocks") {
-      return Operator::blocks(parts<Operator>(field, size, "operator", [&](const JsonField& part, std::size_t n) { return monotone_map(part, n); }));
+      return Operator::blocks(parts<Operator>(
+          field, size, "operator",
+          [&](const JsonField& part, std::size_t n) { return monotone_map(part, n); }));
     }
     field["type"].fail(
         "unknown operator {}; the types are zero, affine, least_squares, l1, group_l2, "

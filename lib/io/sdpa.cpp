@@ -17,7 +17,8 @@ class SdpaReader {
     const std::size_t blocks = read_count("the number of blocks");
     for (const double size : read_list(blocks, "block sizes")) {
       if (size == 0.0 || size != std::floor(size) || std::abs(size) > INT32_MAX) {
-        reader_.fail("a block size is {}; it must be a whole number, not 0, and at most {} in size", size, INT32_MAX);
+        reader_.fail("a block size is {}; it must be a whole number, not 0, and at most {} in size",
+                     size, INT32_MAX);
       }
       program_.blocks.push_back({static_cast<arma::uword>(std::abs(size)), size < 0.0});
     }
@@ -30,9 +31,11 @@ class SdpaReader {
  private:
   bool next_words() {
     while (const std::optional<std::string_view> line = reader_.next_line()) {
-      if (trimmed(*line).starts_with("*INTEGER")) reader_.fail("integer variables are not supported");
+      if (trimmed(*line).starts_with("*INTEGER"))
+        reader_.fail("integer variables are not supported");
       split_words(*line, words_, ",(){}=");
-      if (!words_.empty() && !words_[0].starts_with('"') && !words_[0].starts_with('*')) return true;
+      if (!words_.empty() && !words_[0].starts_with('"') && !words_[0].starts_with('*'))
+        return true;
     }
     return false;
   }
@@ -52,10 +55,12 @@ class SdpaReader {
   std::vector<double> read_list(std::size_t count, std::string_view what) {
     std::vector<double> values;
     while (values.size() < count) {
-      if (!next_words()) reader_.fail("the file ends after {} of its {} {}", values.size(), count, what);
+      if (!next_words())
+        reader_.fail("the file ends after {} of its {} {}", values.size(), count, what);
       for (const std::string_view word : words_) {
         if (values.size() == count && !parse_number(word)) break;
-        if (values.size() == count) reader_.fail("the list of {} should have {} numbers, but has more", what, count);
+        if (values.size() == count)
+          reader_.fail("the list of {} should have {} numbers, but has more", what, count);
         values.push_back(require_finite(reader_, word));
       }
     }
@@ -64,11 +69,14 @@ class SdpaReader {
 
   void read_entry() {
     if (words_.size() < 5 || (words_.size() > 5 && parse_number(words_[5]))) {
-      reader_.fail("an entry needs 5 fields (matrix, block, row, column, value), not {}", words_.size());
+      reader_.fail("an entry needs 5 fields (matrix, block, row, column, value), not {}",
+                   words_.size());
     }
-    const auto index = [&](std::size_t field, std::string_view what, std::size_t first, std::size_t last) {
+    const auto index = [&](std::size_t field, std::string_view what, std::size_t first,
+                           std::size_t last) {
       const std::size_t value = require_count(reader_, words_[field], what);
-      if (value < first || value > last) reader_.fail("{} is {}; it must be from {} to {}", what, value, first, last);
+      if (value < first || value > last)
+        reader_.fail("{} is {}; it must be from {} to {}", what, value, first, last);
       return value - first;
     };
     const std::size_t matrix = index(0, "the matrix", 0, program_.c.n_elem);
@@ -78,18 +86,23 @@ class SdpaReader {
     const std::size_t column = index(3, "the column", 1, shape.order);
     const double value = require_finite(reader_, words_[4]);
     if (value == 0.0) return;
-    if (shape.diagonal && row != column) reader_.fail("block {} is diagonal, but the entry is off its diagonal", block + 1);
-    program_.entries.push_back({matrix, block, std::min(row, column), std::max(row, column), value});
+    if (shape.diagonal && row != column)
+      reader_.fail("block {} is diagonal, but the entry is off its diagonal", block + 1);
+    program_.entries.push_back(
+        {matrix, block, std::min(row, column), std::max(row, column), value});
   }
 
   /// A file that lists both triangles would otherwise count each entry twice.
   void reject_repeats() {
-    const auto place = [](const SemidefiniteProgram::Entry& e) { return std::tie(e.matrix, e.block, e.row, e.column); };
+    const auto place = [](const SemidefiniteProgram::Entry& e) {
+      return std::tie(e.matrix, e.block, e.row, e.column);
+    };
     std::ranges::sort(program_.entries, {}, place);
     const auto repeat = std::ranges::adjacent_find(program_.entries, {}, place);
     if (repeat == program_.entries.end()) return;
     reject("{}: entry ({}, {}) of block {} of matrix {} is given twice; list one triangle only",
-           reader_.file().name(), repeat->row + 1, repeat->column + 1, repeat->block + 1, repeat->matrix);
+           reader_.file().name(), repeat->row + 1, repeat->column + 1, repeat->block + 1,
+           repeat->matrix);
   }
 
   TextReader reader_;

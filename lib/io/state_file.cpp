@@ -25,7 +25,8 @@ CalibrationPoint read_state(InputFile& file, std::size_t n) {
            state_version, excerpt(header));
   }
   if (words[3] != std::to_string(n)) {
-    reject("{}: the state is for {} variables, but the matrix has {}", file.name(), excerpt(words[3]), n);
+    reject("{}: the state is for {} variables, but the matrix has {}", file.name(),
+           excerpt(words[3]), n);
   }
   std::string skipped(header.size() + 1, '\0');
   file.read(skipped.data(), skipped.size());

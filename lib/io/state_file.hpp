@@ -5,8 +5,8 @@
 #include "io/input_file.hpp"
 #include "svip/calibrate.hpp"
 
-/// A calibration's warm start: the line "svip state 1 N", then the lower triangles of the matrix and
-/// of the multiplier, column by column, as little-endian doubles.
+/// A calibration's warm start: the line "svip state 1 N", then the lower triangles of the matrix
+/// and of the multiplier, column by column, as little-endian doubles.
 namespace svip::detail {
 
 bool is_state_file(const InputFile& file);

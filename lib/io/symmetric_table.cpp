@@ -16,10 +16,12 @@ using Positions = std::unordered_map<std::string, arma::uword>;
 
 /// R turns the other characters of a column name into points, and puts X before a digit.
 std::string label_key(const std::string& label) {
-  std::string key = label.size() > 1 && label[0] == 'X' && std::isdigit(static_cast<unsigned char>(label[1])) != 0
-                        ? label.substr(1)
-                        : label;
-  std::replace_if(key.begin(), key.end(), [](unsigned char c) { return c < 128 && std::isalnum(c) == 0; }, '.');
+  std::string key =
+      label.size() > 1 && label[0] == 'X' && std::isdigit(static_cast<unsigned char>(label[1])) != 0
+          ? label.substr(1)
+          : label;
+  std::replace_if(
+      key.begin(), key.end(), [](unsigned char c) { return c < 128 && std::isalnum(c) == 0; }, '.');
   return key;
 }
 
@@ -29,14 +31,17 @@ arma::uvec positions_of(const Labels& wanted, const Labels& labels) {
   Positions similar;
   for (std::size_t k = 0; k < labels.size(); ++k) {
     if (!exact.emplace(labels[k], k).second) exact[labels[k]] = labels.size();
-    if (!similar.emplace(label_key(labels[k]), k).second) similar[label_key(labels[k])] = labels.size();
+    if (!similar.emplace(label_key(labels[k]), k).second)
+      similar[label_key(labels[k])] = labels.size();
   }
   arma::uvec positions(wanted.size());
   std::vector<bool> taken(labels.size() + 1);
   for (std::size_t k = 0; k < wanted.size(); ++k) {
     const auto same = exact.find(wanted[k]);
     const auto alike = similar.find(label_key(wanted[k]));
-    const arma::uword at = same != exact.end() ? same->second : alike != similar.end() ? alike->second : labels.size();
+    const arma::uword at = same != exact.end()      ? same->second
+                           : alike != similar.end() ? alike->second
+                                                    : labels.size();
     positions[k] = taken[at] ? labels.size() : at;
     taken[at] = true;
   }
@@ -74,26 +79,29 @@ void align_columns(Table& table, const std::string& name) {
   }
 }
 
-void mirror_triangle(arma::mat& values, const std::string& name, std::vector<std::string>& warnings) {
+void mirror_triangle(arma::mat& values, const std::string& name,
+                     std::vector<std::string>& warnings) {
   const std::size_t n = values.n_rows;
   const std::size_t half = n * (n - 1) / 2;
   const auto count = [&](bool upper, const auto& counts) {
     std::size_t total = 0;
     for (std::size_t j = 0; j < n; ++j) {
       const double* column = values.colptr(j);
-      total += upper ? std::count_if(column, column + j, counts) : std::count_if(column + j + 1, column + n, counts);
+      total += upper ? std::count_if(column, column + j, counts)
+                     : std::count_if(column + j + 1, column + n, counts);
     }
     return total;
   };
   const auto is_missing = [](double value) { return std::isnan(value); };
   const auto is_zero = [](double value) { return value == 0.0; };
   for (const bool upper : {true, false}) {
-    const bool zeros = n > 2 && count(upper, is_zero) == half && 2 * count(!upper, is_zero) < half &&
-                       count(!upper, is_missing) < half;
+    const bool zeros = n > 2 && count(upper, is_zero) == half &&
+                       2 * count(!upper, is_zero) < half && count(!upper, is_missing) < half;
     if (!zeros && count(upper, is_missing) < half) continue;
     if (zeros) {
-      warnings.push_back(fmt::format("{}: the {} triangle is all zeros, so the other one was mirrored",
-                                     name, upper ? "upper" : "lower"));
+      warnings.push_back(
+          fmt::format("{}: the {} triangle is all zeros, so the other one was mirrored", name,
+                      upper ? "upper" : "lower"));
     }
     if (!upper) arma::inplace_trans(values);
     return mirror_lower(n, values.memptr());
@@ -113,7 +121,8 @@ Table read_symmetric_table(InputFile& file, const TableOptions& options,
 }
 
 const std::vector<std::string>& variable_labels(const Table& table) {
-  if (!table.values.is_square()) return table.values.n_cols == 1 ? table.row_labels : table.column_labels;
+  if (!table.values.is_square())
+    return table.values.n_cols == 1 ? table.row_labels : table.column_labels;
   const bool by_rows = table.column_labels.empty() || !is_counter(table.row_labels);
   return by_rows ? table.row_labels : table.column_labels;
 }

@@ -22,7 +22,8 @@ bool convert_to_utf8(const char* encoding, std::string_view& input, std::string&
   char* to = output.data() + start;
   std::size_t from_left = input.size();
   std::size_t to_left = 3 * input.size();
-  const bool legal = iconv(converter, &from, &from_left, &to, &to_left) != SIZE_MAX || errno != EILSEQ;
+  const bool legal =
+      iconv(converter, &from, &from_left, &to, &to_left) != SIZE_MAX || errno != EILSEQ;
   iconv_close(converter);
   output.resize(output.size() - to_left);
   input.remove_prefix(input.size() - from_left);
@@ -45,7 +46,8 @@ bool is_blank(char c) {
 
 }  // namespace
 
-TextReader::TextReader(InputFile& file) : file_(file), wide_encoding_(wide_encoding_of(file.head())) {
+TextReader::TextReader(InputFile& file)
+    : file_(file), wide_encoding_(wide_encoding_of(file.head())) {
   if (file.head().starts_with("PK\x03\x04") || file.head().starts_with("\xD0\xCF\x11\xE0")) {
     reject("{}: this is a workbook or a zip archive, not text; save the sheet as CSV", file.name());
   }
@@ -71,7 +73,8 @@ bool TextReader::refill() {
 
 std::optional<std::string_view> TextReader::next_line() {
   if (std::exchange(after_carriage_return_, false)) {
-    while (position_ == buffer_.size() && refill()) {}
+    while (position_ == buffer_.size() && refill()) {
+    }
     if (position_ < buffer_.size() && buffer_[position_] == '\n') ++position_;
   }
   std::size_t length = 0;
@@ -139,9 +142,11 @@ void split_words(std::string_view line, std::vector<std::string_view>& words,
 std::string excerpt(std::string_view text) {
   std::size_t length = std::min<std::size_t>(text.size(), 40);
   // Do not cut a character in two.
-  while (length < text.size() && (static_cast<unsigned char>(text[length]) & 0xC0U) == 0x80U) ++length;
+  while (length < text.size() && (static_cast<unsigned char>(text[length]) & 0xC0U) == 0x80U)
+    ++length;
   std::string shown(text.substr(0, length));
-  std::replace_if(shown.begin(), shown.end(), [](unsigned char c) { return c < ' '; }, ' ');
+  std::replace_if(
+      shown.begin(), shown.end(), [](unsigned char c) { return c < ' '; }, ' ');
   return fmt::format("\"{}{}\"", shown, length < text.size() ? "..." : "");
 }
 

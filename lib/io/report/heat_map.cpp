@@ -55,18 +55,22 @@ std::string png_of(const arma::mat& pixels) {
   packed.resize(size);
   const std::string eight_bit_palette("\x08\x03\0\0\0", 5);
   return "\x89PNG\r\n\x1a\n" +
-         png_chunk("IHDR", big_endian(pixels.n_cols) + big_endian(pixels.n_rows) + eight_bit_palette) +
+         png_chunk("IHDR",
+                   big_endian(pixels.n_cols) + big_endian(pixels.n_rows) + eight_bit_palette) +
          png_chunk("PLTE", palette()) + png_chunk("IDAT", packed) + png_chunk("IEND", "");
 }
 
 std::string base64(const std::string& bytes) {
-  constexpr std::string_view digits = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+  constexpr std::string_view digits =
+      "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
   std::string text;
   for (std::size_t at = 0; at < bytes.size(); at += 3) {
     const std::size_t count = std::min<std::size_t>(3, bytes.size() - at);
     std::uint32_t group = 0;
-    for (std::size_t k = 0; k < 3; ++k) group = group << 8U | (k < count ? as_bytes(bytes)[at + k] : 0U);
-    for (std::size_t k = 0; k < 4; ++k) text += k <= count ? digits[group >> (18 - 6 * k) & 63U] : '=';
+    for (std::size_t k = 0; k < 3; ++k)
+      group = group << 8U | (k < count ? as_bytes(bytes)[at + k] : 0U);
+    for (std::size_t k = 0; k < 4; ++k)
+      text += k <= count ? digits[group >> (18 - 6 * k) & 63U] : '=';
   }
   return text;
 }

@@ -28,7 +28,9 @@ struct DecadeScale {
   }
   [[nodiscard]] double value(double position) const {
     if (axis == Axis::logarithmic) return std::pow(10.0, position);
-    return position == 0.0 ? 0.0 : std::copysign(unit * std::pow(10.0, std::abs(position) - 1.0), position);
+    return position == 0.0
+               ? 0.0
+               : std::copysign(unit * std::pow(10.0, std::abs(position) - 1.0), position);
   }
 };
 
@@ -37,7 +39,8 @@ struct DecadeScale {
 std::string line_chart(const std::vector<Curve>& curves, std::string_view x_title, Axis y_axis) {
   double largest = 0.0;
   for (const Curve& curve : curves) largest = std::max(largest, max_norm(curve.y));
-  const DecadeScale scale{y_axis, largest > 0.0 ? std::pow(10.0, std::ceil(std::log10(largest)) - 4.0) : 1.0};
+  const DecadeScale scale{
+      y_axis, largest > 0.0 ? std::pow(10.0, std::ceil(std::log10(largest)) - 4.0) : 1.0};
   double low = infinity;
   double high = -infinity;
   double last_x = 2.0;
@@ -51,18 +54,24 @@ std::string line_chart(const std::vector<Curve>& curves, std::string_view x_titl
     }
   }
   if (low > high) return "<p>There is nothing to plot: no iteration was needed.</p>";
-  const auto to_x = [=](double x) { return plot_left + (plot_right - plot_left) * (x - 1.0) / (last_x - 1.0); };
-  const auto to_y = [=](double p) { return plot_bottom - (plot_bottom - plot_top) * (p - low) / (high - low); };
+  const auto to_x = [=](double x) {
+    return plot_left + (plot_right - plot_left) * (x - 1.0) / (last_x - 1.0);
+  };
+  const auto to_y = [=](double p) {
+    return plot_bottom - (plot_bottom - plot_top) * (p - low) / (high - low);
+  };
 
   std::string svg = R"(<svg viewBox="0 0 640 295" role="img">)";
-  for (int tick = static_cast<int>(high); tick >= low; tick -= 1 + static_cast<int>(high - low) / 10) {
+  for (int tick = static_cast<int>(high); tick >= low;
+       tick -= 1 + static_cast<int>(high - low) / 10) {
     svg += fmt::format(
         R"(<path class="grid" d="M{0} {2:.1f}H{1}"/><text x="{3}" y="{4:.1f}" text-anchor="end">{5:g}</text>)",
         plot_left, plot_right, to_y(tick), plot_left - 6, to_y(tick) + 4, scale.value(tick));
   }
   for (int part = 0; part <= 4; ++part) {
     const double tick = std::round(1.0 + (last_x - 1.0) * part / 4.0);
-    svg += fmt::format(R"(<text x="{:.1f}" y="268" text-anchor="middle">{:g}</text>)", to_x(tick), tick);
+    svg += fmt::format(R"(<text x="{:.1f}" y="268" text-anchor="middle">{:g}</text>)", to_x(tick),
+                       tick);
   }
   svg += fmt::format(R"(<text x="342" y="288" text-anchor="middle">{}</text>)", escaped(x_title));
 
@@ -79,7 +88,8 @@ std::string line_chart(const std::vector<Curve>& curves, std::string_view x_titl
       if (!std::isfinite(position)) continue;
       points += fmt::format("{:.1f},{:.1f} ", to_x(curve.x[k]), to_y(position));
       if (count > 60) continue;
-      dots += fmt::format(R"(<circle cx="{:.1f}" cy="{:.1f}" r="2.5" fill="{}"/>)", to_x(curve.x[k]), to_y(position), colour);
+      dots += fmt::format(R"(<circle cx="{:.1f}" cy="{:.1f}" r="2.5" fill="{}"/>)",
+                          to_x(curve.x[k]), to_y(position), colour);
     }
     if (points.empty()) continue;
     svg += fmt::format(

@@ -59,34 +59,42 @@ Page::Page(const std::string& title, const Summary& summary, const Rows& facts) 
   html_ += table({}, facts);
 }
 
-void Page::add_figure(std::string_view heading, std::string_view caption, const std::string& figure) {
-  html_ += fmt::format("<h2>{}</h2><p class=\"caption\">{}</p>\n{}\n", escaped(heading), escaped(caption), figure);
+void Page::add_figure(std::string_view heading, std::string_view caption,
+                      const std::string& figure) {
+  html_ += fmt::format("<h2>{}</h2><p class=\"caption\">{}</p>\n{}\n", escaped(heading),
+                       escaped(caption), figure);
 }
 
-void Page::add_table(std::string_view heading, const std::vector<std::string>& columns, const Rows& rows) {
+void Page::add_table(std::string_view heading, const std::vector<std::string>& columns,
+                     const Rows& rows) {
   html_ += fmt::format("<h2>{}</h2>\n{}", escaped(heading), table(columns, rows));
 }
 
 void Page::add_run(const Summary& summary, const std::vector<Sample>& history) {
   std::vector<Curve> curves{{"primal"}, {"dual"}, {"gap"}};
   for (const Sample& sample : history) {
-    const std::array values{sample.residuals.primal, sample.residuals.dual, sample.residuals.gap.value_or(0.0)};
+    const std::array values{sample.residuals.primal, sample.residuals.dual,
+                            sample.residuals.gap.value_or(0.0)};
     for (std::size_t k = 0; k < values.size(); ++k) {
       curves[k].x.push_back(sample.iteration);
       curves[k].y.push_back(values[k]);
     }
   }
-  add_figure("Convergence", "Relative residuals.", line_chart(curves, "iteration", Axis::logarithmic));
+  add_figure("Convergence", "Relative residuals.",
+             line_chart(curves, "iteration", Axis::logarithmic));
 
-  std::vector<std::pair<std::string, double>> phases(summary.seconds_by_phase.begin(), summary.seconds_by_phase.end());
-  std::sort(phases.begin(), phases.end(), [](const auto& a, const auto& b) { return a.second > b.second; });
+  std::vector<std::pair<std::string, double>> phases(summary.seconds_by_phase.begin(),
+                                                     summary.seconds_by_phase.end());
+  std::sort(phases.begin(), phases.end(),
+            [](const auto& a, const auto& b) { return a.second > b.second; });
   std::string bars = "<table>";
   for (const auto& [phase, seconds] : phases) {
     bars += fmt::format(
         R"(<tr><td>{}</td><td>{:.3g} s</td><td style="width:55%"><div class="bar" style="width:{:.1f}%"></div></td></tr>)",
         escaped(phase), seconds, 100.0 * seconds / summary.seconds);
   }
-  add_figure("Time by phase", fmt::format("{:.3g} s in all, without reading and writing files.", summary.seconds),
+  add_figure("Time by phase",
+             fmt::format("{:.3g} s in all, without reading and writing files.", summary.seconds),
              bars + "</table>");
 }
 

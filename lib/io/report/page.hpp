@@ -24,7 +24,8 @@ class Page {
 
   /// `figure` is HTML; every other string that a page is given is text.
   void add_figure(std::string_view heading, std::string_view caption, const std::string& figure);
-  void add_table(std::string_view heading, const std::vector<std::string>& columns, const Rows& rows);
+  void add_table(std::string_view heading, const std::vector<std::string>& columns,
+                 const Rows& rows);
   /// Convergence curves and time by phase.
   void add_run(const Summary& summary, const std::vector<Sample>& history);
 
