@@ -1,0 +1,9 @@
+find_package(benchmark REQUIRED)
+
+add_executable(svip_bench main.cpp yardsticks.cpp phases.cpp solves.cpp)
+svip_configure(svip_bench)
+target_link_libraries(svip_bench PRIVATE svip::svip benchmark::benchmark)
+
+add_executable(paper_table paper_table.cpp)
+svip_configure(paper_table)
+target_link_libraries(paper_table PRIVATE svip::svip)

@@ -1,0 +1,71 @@
+#include "tests/fuzz/parsers.hpp"
+
+#include "io/csv.hpp"
+#include "io/mps.hpp"
+#include "io/npy.hpp"
+#include "io/problem_file.hpp"
+#include "io/sdpa.hpp"
+#include "io/state_file.hpp"
+#include "io/symmetric_table.hpp"
+#include "methods/bound_problem.hpp"
+#include "models/quadratic/program.hpp"
+#include "models/semidefinite/program.hpp"
+
+namespace svip::testing {
+namespace {
+
+/// Large problems are legal, but a fuzzer would spend its time on building them.
+constexpr std::size_t largest_side = 300;
+
+void keep_small(std::size_t rows, std::size_t columns) {
+  if (std::max(rows, columns) > largest_side) detail::reject("too large to be worth building");
+}
+
+/// The length picks the options, so that all of them are reached.
+void parse_table(detail::InputFile& file, std::size_t length) {
+  detail::TableOptions options{.shape = static_cast<detail::Shape>(length % 3)};
+  if (length % 7 == 0) options.labels = {length % 2 == 0, length % 4 < 2};
+  if (length % 5 == 0) options.dialect = {";, \t"[length % 4], ",."[length / 5 % 2]};
+  if (options.shape == detail::Shape::any || file.head().find('%') < 32 ||
+      file.head().starts_with('\x93')) {
+    detail::read_csv(file, options);
+    return;
+  }
+  std::vector<std::string> warnings;
+  const detail::Table reference{.values = arma::eye(2, 2), .row_labels = {"a", "b"}};
+  detail::matched_values(detail::read_symmetric_table(file, options, warnings), reference, "table");
+}
+
+void parse(std::string_view parser, std::string_view bytes) {
+  detail::InputFile file("input", bytes);
+  std::vector<std::string> warnings;
+  if (parser == "csv") parse_table(file, bytes.size());
+  if (parser == "matrix_market") detail::read_matrix_market(file, keep_small);
+  if (parser == "npy") detail::read_npy(file, keep_small);
+  if (parser == "mps") detail::quadratic::make_program(detail::read_mps_file(file, warnings));
+  if (parser == "state") detail::read_state(file, 2);
+  if (parser == "sdpa") {
+    const SemidefiniteProgram program = detail::read_sdpa_file(file);
+    for (const auto& shape : program.blocks) keep_small(shape.order, program.blocks.size());
+    const detail::semidefinite::Program checked(program);
+  }
+  // Paths stay inside a folder that does not exist.
+  if (parser == "problem" && bytes.find_first_of("/\\") == std::string_view::npos) {
+    const Problem problem = detail::read_problem_file(file, "no such folder");
+    keep_small(problem.x.size, problem.y.size);
+    const detail::BoundProblem checked(problem);
+  }
+}
+
+}  // namespace
+
+bool parses(std::string_view parser, std::string_view bytes) {
+  try {
+    parse(parser, bytes);
+    return true;
+  } catch (const InputError&) {
+    return false;
+  }
+}
+
+}  // namespace svip::testing

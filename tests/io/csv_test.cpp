@@ -1,0 +1,135 @@
+#include "io/symmetric_table.hpp"
+#include "tests/support/testing.hpp"
+
+namespace svip::testing {
+BOOST_AUTO_TEST_SUITE(csv_suite)
+
+using Labels = std::vector<std::string>;
+
+detail::Table table_of(const std::string& text, const detail::TableOptions& options = {}) {
+  detail::InputFile file("in.csv", text);
+  Labels warnings;
+  return detail::read_symmetric_table(file, options, warnings);
+}
+
+std::string as_utf16(const std::string& ascii, bool big_endian) {
+  std::string wide;
+  for (const char c : ascii) wide += big_endian ? std::string{'\0', c} : std::string{c, '\0'};
+  return wide;
+}
+
+BOOST_AUTO_TEST_CASE(files_as_people_save_them_give_the_clean_matrix) {
+  const arma::mat clean{{1, 0.5, -0.25}, {0.5, 1, 0.123}, {-0.25, 0.123, 1}};
+  const std::string plain = "1,0.5,-0.25\n0.5,1,0.123\n-0.25,0.123,1\n";
+  const Labels abc{"a", "b", "c"};
+  const std::vector<std::pair<std::string, Labels>> cases{
+      {plain, {}},
+      {"\xEF\xBB\xBF" + plain, {}},
+      {"\xFF\xFE" + as_utf16(plain, false), {}},
+      {"\xFE\xFF" + as_utf16(plain, true), {}},
+      {as_utf16(plain, false), {}},
+      {"1,0.5,-0.25\r0.5,1,0.123\r-0.25,0.123,1", {}},
+      {"# made today\r\n\r\n1,0.5,-0.25,,\r\n,,,,\r\n0.5,1,0.123,,\r\n-0.25,0.123,1,,\r\n", {}},
+      {"1;0,5;-0,25\n0,5;1;0,123\n-0,25;0,123;1\n", {}},
+      {"sep=;\n1;0.5;-0.25\n0.5;1;0.123\n-0.25;0.123;1\n", {}},
+      {"1,\"0,5\",\"-0,25\"\n\"0,5\",1,\"0,123\"\n\"-0,25\",\"0,123\",1\n", {}},
+      {"1\t0,5\t-0,25\n0,5\t1\t0,123\n-0,25\t0,123\t1\n", {}},
+      {"  1.0D+00   5.0d-1  -2.5E-1\n  .5 +1 0.123\n -0.25\t0.123 1.\n", {}},
+      {"1, 0.5, \u22120.25\n0.5, 1, 0.123\n(0.25), 0.123, 1\n", {}},
+      {"100%;50 %;-25%\n50%;100%;12,3%\n-25%;12,3%;100%\n", {}},
+      {"Correlations\n" + plain + "Source: our desk\n", {}},
+      {"Correlations, daily\n\n" + plain, {}},
+      {",,\n,1,0.5,-0.25\n,0.5,1,0.123\n,-0.25,0.123,1\n", {}},
+      {"1\n0.5,1\n-0.25,0.123,1\n", {}},
+      {"1,,\n0.5,1,\n-0.25,0.123,1\n", {}},
+      {"1,0.5,-0.25\n,1,0.123\n,,1\n", {}},
+      {"1 0.5 -0.25\n1 0.123\n1\n", {}},
+      {"1,0,0\n0.5,1,0\n-0.25,0.123,1\n", {}},
+      {"a,b,c\n" + plain, abc},
+      {"a,1,0.5,-0.25\nb,0.5,1,0.123\nc,-0.25,0.123,1\n", abc},
+      {",a,b,c\na,1,0.5,-0.25\nb,0.5,1,0.123\nc,-0.25,0.123,1\n", abc},
+      {"Q3 matrix,,,\nname,a,b,c\na,1,0.5,-0.25\nb,0.5,1,0.123\nc,-0.25,0.123,1\n", abc},
+      {"\"a\" \"b\" \"c\"\n\"a\" 1 0.5 -0.25\n\"b\" 0.5 1 0.123\n\"c\" -0.25 0.123 1\n", abc},
+      {",a,b,c\na,1,NA,NA\nb,0.5,1,NA\nc,-0.25,0.123,1\n", abc},
+      {",a,b,c\na,1\nb,0.5,1\nc,-0.25,0.123,1\n", abc},
+      {",c,a,b\na,-0.25,1,0.5\nb,0.123,0.5,1\nc,1,-0.25,0.123\n", abc},
+      {"\"\",\"a\",\"b\",\"c\"\n\"1\",1,0.5,-0.25\n\"2\",0.5,1,0.123\n\"3\",-0.25,0.123,1\n", abc},
+      {",0,1,2\n0,1,0.5,-0.25\n1,0.5,1,0.123\n2,-0.25,0.123,1\n", {"0", "1", "2"}},
+      {"0,1,2\n" + plain, {"0", "1", "2"}},
+      {"1,1,0.5,-0.25\n2,0.5,1,0.123\n3,-0.25,0.123,1\n", {"1", "2", "3"}},
+      {"1 2 3\n1 1 0.5 -0.25\n2 0.5 1 0.123\n3 -0.25 0.123 1\n", {"1", "2", "3"}},
+      {"tenor,0.5,2,10\n0.5,1,0.5,-0.25\n2,0.5,1,0.123\n10,-0.25,0.123,1\n", {"0.5", "2", "10"}},
+      {",7203,NA,c\n7203,1,0.5,-0.25\nNA,0.5,1,0.123\nc,-0.25,0.123,1\n", {"7203", "NA", "c"}},
+      {"Z\xFCrich,\"b, \"\"B\"\"\",\"two\nlines\"\n" + plain,
+       {"Z\u00FCrich", "b, \"B\"", "two lines"}}};
+  for (const auto& c : cases) {
+    BOOST_TEST_CONTEXT(c.first) {
+      detail::Table table;
+      BOOST_CHECK_NO_THROW(table = table_of(c.first));
+      BOOST_TEST(difference(table.values, clean) == 0.0);
+      BOOST_TEST(detail::variable_labels(table) == c.second, boost::test_tools::per_element());
+    }
+  }
+}
+
+BOOST_AUTO_TEST_CASE(broken_tables_name_the_line_and_the_cause) {
+  const std::vector<std::pair<std::string, Labels>> cases{
+      {"", {"no numbers"}},
+      {"1,0.5,0\n0.5,1\n0,0,1\n", {"line 2", "ragged"}},
+      {"1,0.5,0\n0.5,1,0,7\n0,0,1\n", {"line 2", "ragged"}},
+      {"1,0.5,0.2\n0.5,1,0.3\n", {"2 rows and 3 columns"}},
+      {"1,2,3\n4,5,6\n", {"not square"}},
+      {"1,2,3\n4,5,6\n7,8,9\n10,11,12\n", {"not square"}},
+      {"1,0.5\n0.5,abc\n", {"line 2, column 2", "\"abc\" is not a number"}},
+      {"1,abc,0.3\n0.5,1,0.2\n0.3,0.2,1\n", {"line 1, column 2"}},
+      {"1,abc\n0.5,1\n", {"line 1, column 2"}},
+      {"x,0.5,0.3\n0.5,1,0.2\n0.3,0.2,1\n", {"line 1, column 1"}},
+      {"1,0.5\nabc,1\n", {"line 2, column 1"}},
+      {"1,0.5\n0.5,1x\n", {"line 2, column 2"}},
+      {"1,\"0.5\n0.5,1\n", {"quote"}},
+      {",a,b,c\nb,1,0,0\na,0,1,0\nd,0,0,1\n", {"labels differ"}},
+      {std::string("PK\x03\x04zip"), {"save the sheet as CSV"}},
+      {std::string("1,\0,\n1,2", 8), {"binary"}}};
+  for (const auto& c : cases) {
+    BOOST_TEST_CONTEXT(c.first) {
+      BOOST_TEST(rejects([&] { table_of(c.first); }, c.second));
+    }
+  }
+}
+
+BOOST_AUTO_TEST_CASE(ambiguous_tables_name_the_flag_that_settles_them) {
+  const std::string grouped = "2,000;1,500\n1,500;2,000\n";
+  BOOST_TEST(rejects([&] { table_of(grouped); }, {"--decimal"}));
+  BOOST_TEST(table_of(grouped, {.dialect = {.decimal = ','}}).values(0, 1) == 1.5);
+  BOOST_TEST(table_of(grouped, {.dialect = {.decimal = '.'}}).values(0, 1) == 1500.0);
+  BOOST_TEST(rejects([] { table_of("1.000;0,5\n0,5;1.000\n"); }, {"--decimal"}));
+  BOOST_TEST(table_of("1.234,5;0,5\n0,5;1\n").values(0, 0) == 1234.5);
+
+  const std::string zero_corner = "0,1,2\n1,1,0.5\n2,0.5,1\n";
+  BOOST_TEST(rejects([&] { table_of(zero_corner); }, {"--labels"}));
+  BOOST_TEST(table_of(zero_corner, {.labels = {{true, true}}}).values.n_rows == 2U);
+  BOOST_TEST(table_of(zero_corner, {.labels = {{false, false}}}).values.n_rows == 3U);
+}
+
+BOOST_AUTO_TEST_CASE(other_tables_are_matched_by_label) {
+  const detail::Table reference = table_of("a,b,c\n1,0,0\n0,1,0\n0,0,1\n");
+  const auto matched = [&](const std::string& text) {
+    return detail::matched_values(table_of(text, {.shape = detail::Shape::square_or_vector}),
+                                  reference, "in.csv");
+  };
+  for (const std::string text :
+       {"1\n2\n3\n", "1,2,3\n", "weight\n1\n2\n3\n", "c,3\na,1\nb,2\n", "c,a,b\n3,1,2\n",
+        "name,weight\nc,3\nd,9\na,1\nb,2\n", ",0\nc,3\na,1\nb,2\n", ",0\n0,1\n1,2\n2,3\n",
+        "\"\",\"x\"\n\"1\",1\n\"2\",2\n\"3\",3\n"}) {
+    BOOST_TEST_CONTEXT(text) {
+      BOOST_TEST(difference(arma::vectorise(matched(text)), arma::vec{1, 2, 3}) == 0.0);
+    }
+  }
+  BOOST_TEST(difference(matched("0,5\n1,5\n2,5\n"), arma::vec{0.5, 1.5, 2.5}) == 0.0);
+  BOOST_TEST(difference(matched("c,b,a\n9,8,7\n8,5,4\n7,4,1\n"),
+                        {{1, 4, 7}, {4, 5, 8}, {7, 8, 9}}) == 0.0);
+  BOOST_TEST(rejects([&] { matched("a,1\nb,2\nx,3\n"); }, {"\"c\" is missing"}));
+}
+
+BOOST_AUTO_TEST_SUITE_END()
+}  // namespace svip::testing

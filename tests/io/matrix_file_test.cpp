@@ -1,0 +1,124 @@
+#include "io/matrix_file.hpp"
+#include "io/state_file.hpp"
+#include "tests/support/testing.hpp"
+
+namespace svip::testing {
+BOOST_AUTO_TEST_SUITE(matrix_file_suite)
+
+std::string npy_file(const std::string& dictionary, const void* data, std::size_t bytes) {
+  return std::string("\x93NUMPY\x01\x00", 8) + static_cast<char>(dictionary.size()) + '\0' +
+         dictionary + std::string(static_cast<const char*>(data), bytes);
+}
+
+BOOST_AUTO_TEST_CASE(every_format_reads_back_the_same_bits) {
+  const Scratch scratch;
+  Random random(1);
+  const arma::mat values = normals(random, 7, 7) % arma::exp10(uniforms(random, -200, 200, 7, 7));
+  for (const char* name :
+       {"m.csv", "m.TSV", "m.mtx", "m.npy", "m.csv.gz", "m.Mtx.GZ", "m.npy.gz"}) {
+    write_matrix(scratch / name, values);
+    BOOST_TEST(difference(read_matrix(scratch / name).values, values) == 0.0);
+  }
+  BOOST_TEST(contents(scratch / "m.csv.gz").starts_with("\x1f\x8b"));
+  BOOST_TEST(scratch.file_count() == 7U);
+  BOOST_TEST(
+      rejects([&] { write_matrix(scratch / "m.xlsx", values); }, {"cannot write the format"}));
+}
+
+BOOST_AUTO_TEST_CASE(labels_stay_text_in_a_spreadsheet_and_read_back) {
+  const Scratch scratch;
+  const std::vector<std::string> labels{"=1+1", "@x, \"y\"", "#3", "-5", "'+q"};
+  write_matrix(scratch / "m.csv", arma::eye(5, 5), labels);
+  BOOST_TEST(contents(scratch / "m.csv")
+                 .starts_with(",'=1+1,\"'@x, \"\"y\"\"\",\"#3\",-5,''+q\n'=1+1,1,0"));
+  BOOST_TEST(read_matrix(scratch / "m.csv").labels == labels, boost::test_tools::per_element());
+}
+
+BOOST_AUTO_TEST_CASE(npy_is_read_in_either_order_and_precision) {
+  const Scratch scratch;
+  const auto read = [&](const std::string& bytes) {
+    return read_matrix(scratch.write("m.npy", bytes)).values;
+  };
+  const std::array<float, 4> singles{1, 2, 3, 4};
+  const std::array<double, 4> doubles{1, 2, 3, 4};
+  const std::array<char, 8> big_shorts{0, 1, 0, 2, 0, 3, 0, 4};
+  const arma::mat by_rows{{1, 2}, {3, 4}};
+  BOOST_TEST(difference(read(npy_file("{'descr': '<f4', 'fortran_order': False, 'shape': (2, 2), }",
+                                      &singles, 16)),
+                        by_rows) == 0.0);
+  BOOST_TEST(difference(read(npy_file("{'descr': '<f8', 'fortran_order': True, 'shape': (2, 2), }",
+                                      &doubles, 32)),
+                        by_rows.t()) == 0.0);
+  BOOST_TEST(difference(read(npy_file("{'shape': (2,2), 'descr': '>i2', 'fortran_order': False}",
+                                      &big_shorts, 8)),
+                        by_rows) == 0.0);
+  BOOST_TEST(rejects(
+      [&] {
+        read(npy_file("{'descr': '<c16', 'fortran_order': True, 'shape': (1, 1)}", &doubles, 16));
+      },
+      {"element type"}));
+  BOOST_TEST(rejects(
+      [&] {
+        read(npy_file("{'descr': '<f8', 'fortran_order': True, 'shape': (2, 2)}", &doubles, 24));
+      },
+      {"cut short"}));
+  BOOST_TEST(rejects(
+      [&] {
+        read(npy_file("{'descr': '<f8', 'fortran_order': True, 'shape': (900000, 900000)}",
+                      &doubles, 8));
+      },
+      {"too large"}));
+}
+
+BOOST_AUTO_TEST_CASE(matrix_market_is_checked_against_its_header) {
+  const Scratch scratch;
+  const auto read = [&](const std::string& text) {
+    return read_matrix(scratch.write("m.mtx", "%%MatrixMarket matrix " + text)).values;
+  };
+  BOOST_TEST(
+      difference(read("Coordinate Real Symmetric\r\n% note\r\n\r\n2 2 2\r\n1 1 +1\r\n2 1 5D-1"),
+                 {{1, 0.5}, {0.5, 0}}) == 0.0);
+  BOOST_TEST(difference(read("array integer skew-symmetric\n2 2\n3\n"), {{0, -3}, {3, 0}}) == 0.0);
+  const std::vector<std::pair<std::string, std::string>> cases{
+      {"coordinate complex general\n1 1 0\n", "\"complex\" matrices are not supported"},
+      {"coordinate real general\n2 2 1\n3 1 1\n", "line 3: entry (3, 1) is outside"},
+      {"coordinate real general\n2 2 2\n1 1 1\n", "ends after 1 of its 2"},
+      {"coordinate real general\n2 2 1\n1 1 1\n2 2 1\n", "more entries"},
+      {"coordinate real symmetric\n2 2 2\n1 2 1\n2 1 1\n", "one triangle"},
+      {"coordinate real general\n2 2 99999999999\n", "more than the file can hold"},
+      {"coordinate real general\n1000000 1000000 1\n1 1 1\n", "too large"}};
+  for (const auto& c : cases) BOOST_TEST(rejects([&] { read(c.first); }, {c.second}));
+}
+
+BOOST_AUTO_TEST_CASE(damaged_and_hostile_files_are_refused) {
+  const Scratch scratch;
+  const auto refused = [](const Path& path, const std::string& cause) {
+    return rejects([&] { static_cast<void>(read_matrix(path)); }, {path.string(), cause});
+  };
+  const std::string packed = contents(scratch.write("whole.csv.gz", "1,0\n0,1\n"));
+  BOOST_TEST(refused(scratch.write("cut.csv", packed.substr(0, packed.size() - 6)), "cut short"));
+  BOOST_TEST(refused(scratch.write("bomb.csv.gz", std::string(70'000'000, '0')),
+                     "gzip bomb"));  // NOLINT(bugprone-string-constructor)
+  BOOST_TEST(refused(scratch.write("book.XLSX", "PK"), "save the sheet as CSV"));
+  BOOST_TEST(refused(scratch / "absent.csv", "No such file"));
+  BOOST_TEST(refused(scratch / "", "folder"));
+}
+
+BOOST_AUTO_TEST_CASE(a_state_of_version_1_is_laid_out_as_documented) {
+  const Scratch scratch;
+  const std::array<double, 6> numbers{1, 2, 3, 4, 5, 6};
+  const std::string bytes =
+      "svip state 1 2\n" + std::string(reinterpret_cast<const char*>(&numbers), sizeof numbers);
+  const auto read = [](const std::string& text, std::size_t n) {
+    detail::InputFile file("state", text);
+    return detail::read_state(file, n);
+  };
+  BOOST_TEST(difference(read(bytes, 2).multiplier, {{4, 5}, {5, 6}}) == 0.0);
+  detail::write_state(scratch / "state", read(bytes, 2));
+  BOOST_TEST(contents(scratch / "state") == bytes);
+  BOOST_TEST(rejects([&] { read(bytes, 3); }, {"the matrix has 3"}));
+  BOOST_TEST(rejects([&] { read("svip state 2 2\n", 2); }, {"version 1"}));
+}
+
+BOOST_AUTO_TEST_SUITE_END()
+}  // namespace svip::testing
