@@ -9,15 +9,13 @@ target_compile_features(svip PUBLIC cxx_std_20)
 target_include_directories(svip PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_compile_definitions(svip PRIVATE SVIP_VERSION="${PROJECT_VERSION}")
-target_precompile_headers(svip PRIVATE <armadillo> <fmt/core.h> <span> <optional>)
 # OpenBLAS comes first, so that Armadillo and SuiteSparse resolve to it too. OpenMP is public because
 # it changes Armadillo's inline code.
 target_link_libraries(svip
   PUBLIC OpenBLASOpenMP::OpenBLAS svip::armadillo OpenMP::OpenMP_CXX
   PRIVATE SuiteSparseParts::cholmod SuiteSparseParts::umfpack ZLIB::ZLIB ${CMAKE_DL_LIBS})
 # Its LAPACK prototypes must not meet Armadillo's.
-set_source_files_properties(linalg/blas.cpp PROPERTIES
-  SKIP_PRECOMPILE_HEADERS ON SKIP_UNITY_BUILD_INCLUSION ON)
+set_source_files_properties(linalg/blas.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 if(SVIP_BUILD_COMMAND)
   find_package(CLI11 REQUIRED)
@@ -27,5 +25,4 @@ if(SVIP_BUILD_COMMAND)
   target_link_libraries(svip_command PRIVATE svip::svip CLI11::CLI11)
   set_target_properties(svip_command PROPERTIES
     OUTPUT_NAME svip RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}" INSTALL_RPATH_USE_LINK_PATH ON)
-  target_precompile_headers(svip_command PRIVATE <armadillo>)
 endif()

@@ -15,10 +15,7 @@ target_compile_definitions(svip_tests PRIVATE BOOST_TEST_DYN_LINK
   SVIP_COMMAND="$<TARGET_FILE:svip_command>")
 # The time goes into the library, so optimising the tests themselves only slows the build.
 target_compile_options(svip_tests PRIVATE -O0)
-target_precompile_headers(svip_tests PRIVATE
-  <armadillo> <boost/test/unit_test.hpp> <nlohmann/json.hpp> <filesystem>)
-set_source_files_properties(main.cpp PROPERTIES
-  SKIP_PRECOMPILE_HEADERS ON SKIP_UNITY_BUILD_INCLUSION ON)
+set_source_files_properties(main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 add_dependencies(svip_tests svip_command)
 
 # One test for each suite; a suite is named after its file.
@@ -29,8 +26,10 @@ foreach(source IN LISTS test_sources)
       COMMAND svip_tests --run_test=${suite}_suite --log_level=message)
     set_tests_properties(${suite} PROPERTIES ENVIRONMENT OMP_WAIT_POLICY=passive)
     if(suite MATCHES "^shared_")
-      set_tests_properties(${suite} PROPERTIES LABELS shared
-        SKIP_REGULAR_EXPRESSION "skipped: the shared folder")
+      set_tests_properties(${suite} PROPERTIES SKIP_REGULAR_EXPRESSION "skipped: the shared folder")
+    endif()
+    if(suite MATCHES "^shared_(reference|programs)")
+      set_tests_properties(${suite} PROPERTIES LABELS large COST 100)
     endif()
   endif()
 endforeach()

@@ -79,12 +79,18 @@ def compare(C: Array, bound: float | None, folder: Path, settings: argparse.Name
     def report(solver: str, answer: tuple[Array, float] | None) -> None:
         case = ("none" if bound is None else f"±{bound}", solver)
         if answer is None:
-            print_row(*case, f"over {settings.cap:g}", f"over {settings.cap / ours:.0f}", "", "", "")
+            print_row(
+                *case, f"over {settings.cap:g}", f"over {settings.cap / ours:.0f}", "", "", ""
+            )
             return
         X, seconds = answer
         outside = np.abs(X - np.diag(np.diag(X))).max() - (bound or 1.0)
         violation = max(np.abs(np.diag(X) - 1).max(), outside)
-        checks = (f"{np.linalg.norm(X - C):.6f}", f"{np.linalg.eigvalsh(X)[0]:.1e}", f"{violation:.0e}")
+        checks = (
+            f"{np.linalg.norm(X - C):.6f}",
+            f"{np.linalg.eigvalsh(X)[0]:.1e}",
+            f"{violation:.0e}",
+        )
         print_row(*case, f"{seconds:.3g}", f"{seconds / ours:.0f}", *checks)
 
     report("svip", (np.load(folder / "X.npy"), ours))

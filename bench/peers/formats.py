@@ -142,7 +142,9 @@ def read_sdpa(path: Path) -> Semidefinite:
         k = int(words[1]) - 1
         j, i = sorted((int(words[2]) - 1, int(words[3]) - 1))
         at = i if sizes[k] < 0 else j * (2 * sizes[k] + 1 - j) // 2 + i - j
-        entries.append((offsets[k] + at, int(words[0]), float(words[4]) * (1 if i == j else 2**0.5)))
+        entries.append(
+            (offsets[k] + at, int(words[0]), float(words[4]) * (1 if i == j else 2**0.5))
+        )
     F = _matrix(entries, (total, m + 1))
     linear = -sum(size for size in sizes if size < 0)
     c = np.array(lines[3][:m], dtype=float)

@@ -34,7 +34,9 @@ def run_capped(function: Callable[..., T], arguments: Sequence[Any], seconds: fl
 
 def run_svip(svip: Path, arguments: Sequence[str | Path]) -> dict[str, Any]:
     """The JSON object that the command prints."""
-    done = subprocess.run([svip, *arguments, "--quiet"], capture_output=True, text=True, check=False)
+    done = subprocess.run(
+        [svip, *arguments, "--quiet"], capture_output=True, text=True, check=False
+    )
     if not done.stdout:
         raise RuntimeError(f"svip printed no result: {done.stderr}")
     result: dict[str, Any] = json.loads(done.stdout)

@@ -65,7 +65,9 @@ def solve(
 ) -> Outcome:
     if solver == "svip":
         limits = ["--tolerance", str(settings.tolerance), "--time-limit", str(settings.time_limit)]
-        result = run_svip(settings.svip, ["solve", path, *limits, "--threads", str(settings.threads)])
+        result = run_svip(
+            settings.svip, ["solve", path, *limits, "--threads", str(settings.threads)]
+        )
         return Outcome(result["status"], np.array(result["x"]), result["seconds"]["solve"])
     arguments = (problem, settings.tolerance, settings.time_limit)
     outcome = run_capped(PEERS[solver], arguments, settings.time_limit + 1)

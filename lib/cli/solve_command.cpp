@@ -12,7 +12,7 @@ using detail::report::Rows;
 
 /// By extension; a file without one of ours, such as standard input, goes by its first characters.
 std::string kind_of(const InputFile& input) {
-  const std::string extension = detail::format_extension(input.name());
+  std::string extension = detail::format_extension(input.name());
   if (extension == ".json" || extension == ".dat-s") return extension;
   if (extension == ".mps" || extension == ".qps") return ".mps";
   const std::string head = fmt::format("\n{}", detail::lower_case(input.head()));

@@ -1,6 +1,8 @@
 #include "io/cell_grid.hpp"
 
 #include <algorithm>
+#include <array>
+#include <charconv>
 #include <cmath>
 #include <limits>
 
@@ -39,6 +41,12 @@ void for_cells(std::string_view line, char delimiter, const Visit& visit) {
   }
 }
 
+/// A spreadsheet's error values look like comments.
+bool starts_with_error_value(std::string_view text) {
+  constexpr std::array errors{"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!"};
+  return std::ranges::any_of(errors, [=](const char* error) { return text.starts_with(error); });
+}
+
 struct Record {
   std::size_t line;
   std::string text;
@@ -62,7 +70,9 @@ char detect_delimiter(const std::vector<Record>& head, char decimal) {
       score += std::max(row_score, 0);
     }
     // Words in the title of a single column must not make it a table.
-    const bool splits_last = head.back().text.find(delimiter) != none;
+    const bool splits_last =
+        head.back().text.find(delimiter) != none ||
+        (head.size() > 2 && head[head.size() - 2].text.find(delimiter) != none);
     const bool better = score > best_score || (best_score == 0 && splits_last && delimiter < ' ');
     if (better && splits_last && (delimiter != decimal || head.back().text.find('"') != none)) {
       best = delimiter;
@@ -101,7 +111,7 @@ class CellReader {
         if (dialect_.delimiter == 0) dialect_.delimiter = text[4];
         continue;
       }
-      const bool comment = (text.starts_with('#') && !text.starts_with("#N/A")) ||
+      const bool comment = (text.starts_with('#') && !starts_with_error_value(text)) ||
                            text.starts_with('%') || text.starts_with("//");
       if (comment || text.find_first_not_of(",;\t \"") == none) continue;
       return opens_quote(*line) ? join_lines(*line) : *line;
@@ -110,8 +120,9 @@ class CellReader {
   }
 
   static bool opens_quote(std::string_view line) {
+    if (line.find('"') == none) return false;
     const std::size_t last = line.rfind('"');
-    return last != none && std::count(line.begin(), line.end(), '"') % 2 == 1 &&
+    return std::count(line.begin(), line.end(), '"') % 2 == 1 &&
            (last == 0 || std::string_view(",;\t").find(line[last - 1]) != none);
   }
 
@@ -143,12 +154,55 @@ class CellReader {
     CellRow& row = rows_.emplace_back();
     row.line = line;
     row.values.reserve(last_width_);
+    if (in_head || !add_plain_cells(text, row)) add_cells(text, in_head, row);
+    last_width_ = row.values.size();
+    bytes_ +=
+        static_cast<double>(sizeof(CellRow) + 16 * row.values.capacity() + 32 * row.texts.size());
+    if (row.filled == 0) rows_.pop_back();
+    if (bytes_ > 2.0 * checked_bytes_) {
+      checked_bytes_ = bytes_;
+      require_memory(2.0 * bytes_, reader_.file().name());
+    }
+  }
+
+  /// The usual row of a large file: any first cell, then bare numbers. False, with the row still
+  /// empty, for anything else.
+  bool add_plain_cells(std::string_view text, CellRow& row) const {
+    const std::size_t first_end = text.find(dialect_.delimiter);
+    if (margin_ > 0 || dialect_.decimal == ',' || first_end == none ||
+        trimmed(text.substr(0, first_end)).empty() || text.find('"') != none)
+      return false;
+    row.values.push_back(0.0);
+    const char* end = text.data() + text.size();
+    for (const char* at = text.data() + first_end; at != end;) {
+      double value = 0.0;
+      const auto [next, error] = std::from_chars(at + 1, end, value);
+      if (*at != dialect_.delimiter || error != std::errc() || std::isnan(value) ||
+          row.values.size() == max_columns) {
+        row.values.clear();
+        return false;
+      }
+      row.values.push_back(value);
+      at = next;
+    }
+    CellRow whole{.line = row.line, .texts = {std::string(trimmed(text.substr(0, first_end)))}};
+    add_cell(whole.texts[0], whole);
+    row.values[0] = whole.values[0];
+    whole.values = std::move(row.values);
+    whole.filled = whole.values.size();
+    whole.number.later = true;
+    whole.point.later = text.find('.', first_end) != none;
+    row = std::move(whole);
+    return true;
+  }
+
+  void add_cells(std::string_view text, bool in_head, CellRow& row) const {
     std::size_t skipped = 0;
     for_cells(text, dialect_.delimiter, [&](std::string_view cell) {
       if (skipped < margin_ && cell.empty()) return ++skipped > 0;
       skipped = margin_;
       if (row.values.size() == max_columns) {
-        reject("{}: line {} has more than {} cells", reader_.file().name(), line, max_columns);
+        reject("{}: line {} has more than {} cells", reader_.file().name(), row.line, max_columns);
       }
       if (in_head || row.values.empty()) row.texts.emplace_back(cell);
       add_cell(cell, row);
@@ -163,12 +217,6 @@ class CellReader {
       row.texts.erase(row.texts.begin(),
                       row.texts.end() - static_cast<std::ptrdiff_t>(row.values.size()));
     }
-    last_width_ = row.values.size();
-    bytes_ +=
-        static_cast<double>(sizeof(CellRow) + 16 * row.values.capacity() + 32 * row.texts.size());
-    if (row.filled == 0) rows_.pop_back();
-    if (bytes_ > 2.0 * checked_bytes_)
-      require_memory(2.0 * (checked_bytes_ = bytes_), reader_.file().name());
   }
 
   void add_cell(std::string_view cell, CellRow& row) const {

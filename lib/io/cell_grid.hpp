@@ -25,17 +25,17 @@ struct CellRow {
 
   std::size_t line = 0;
   /// NaN for text and for missing cells.
-  std::vector<double> values;
+  std::vector<double> values{};
   /// The text of every cell near the top of the file, or if the row has text after its first cell;
   /// otherwise of the first cell alone.
-  std::vector<std::string> texts;
+  std::vector<std::string> texts{};
   /// The count of cells up to the last that is not empty.
   std::size_t filled = 0;
-  Seen text;  ///< that is neither a number nor a missing mark
-  Seen number;
-  Seen point;
-  Seen comma;
-  Seen sure_comma;  ///< that cannot be a thousands separator
+  Seen text{};  ///< that is neither a number nor a missing mark
+  Seen number{};
+  Seen point{};
+  Seen comma{};
+  Seen sure_comma{};  ///< that cannot be a thousands separator
 };
 
 /// The rows of the file, without comments, empty rows and empty columns on the left.

@@ -22,7 +22,7 @@ std::string label_from(const std::string& cell) {
 }
 
 void write_label(OutputFile& file, std::string label) {
-  if (starts_like_formula(label) && !parse_number(label)) label.insert(0, "'");
+  if (starts_like_formula(label) && !parse_number(label)) label = fmt::format("'{}", label);
   const bool needs_quotes =
       label.find_first_of(",;|\t\r\n \"#%") != std::string::npos || label.starts_with("//");
   if (!needs_quotes) return file.write(label);

@@ -30,6 +30,10 @@ class InputFile {
   /// The most bytes that the file can hold, to check what its header claims; infinite for a pipe.
   [[nodiscard]] double size_limit() const { return size_limit_; }
 
+  /// Whether a text reader met bytes that are not UTF-8, and took them as Windows-1252.
+  [[nodiscard]] bool has_guessed_encoding() const { return guessed_encoding_; }
+  void note_guessed_encoding() { guessed_encoding_ = true; }
+
   /// Fills `buffer`, unless the file ends first; returns the count.
   std::size_t read(char* buffer, std::size_t count);
 
@@ -41,6 +45,7 @@ class InputFile {
   std::string head_;
   std::string_view pending_;
   double size_limit_;
+  bool guessed_encoding_ = false;
   double unpacked_ = 0.0;
 };
 

@@ -164,11 +164,22 @@ void drop_prose(std::deque<CellRow>& rows) {
     if (is_wordy(next) && !has_number(next)) return true;
     if (next.texts[0].empty() && next.filled == width && width > 2 && row.filled < width - 1)
       return true;
-    const bool fits = row.filled == width || row.filled + 1 == width || row.filled == width + 1;
+    const bool lacks_corner =
+        row.filled + 1 == width && (rows.size() <= width || next.text.first || width == 2);
+    const bool fits = row.filled == width || row.filled == width + 1 || lacks_corner;
     return row.filled == 1 ? width > 1 && (width > 2 || rows.size() <= 4 || next.text.first)
                            : !fits && !(row.text.first && row.number.later && next.text.first);
   };
-  while (rows.size() > 1 && is_title(rows[0], rows[1])) rows.pop_front();
+  // Under a header there may be a row of units, or pandas' name for the index: it names no columns.
+  const auto names_columns = [&](const CellRow& row) {
+    return row.text.later && std::set(row.texts.begin(), row.texts.end()).size() + 1 >=
+                                 std::max<std::size_t>(width, 3);
+  };
+  while (rows.size() > 1 && is_title(rows[0], rows[1])) {
+    const bool is_header = names_columns(rows[0]) && is_wordy(rows[1]) && !has_number(rows[1]) &&
+                           !names_columns(rows[1]);
+    rows.erase(rows.begin() + (is_header ? 1 : 0));
+  }
   const auto is_note = [&](const CellRow& row) {
     return width > 1 && row.filled == 1 && row.text.first &&
            std::ranges::find(rows.front().texts, row.texts[0]) == rows.front().texts.end();

@@ -30,9 +30,9 @@ std::optional<double> parse_plain(std::string_view text) {
   return value;
 }
 
-void replace_all(std::string& text, std::string_view from, std::string_view to) {
-  for (std::size_t at = 0; (at = text.find(from, at)) != std::string::npos; at += to.size()) {
-    text.replace(at, from.size(), to);
+void replace_all(std::string& text, std::string_view from, char to) {
+  for (std::size_t at = 0; (at = text.find(from, at)) != std::string::npos; ++at) {
+    text.erase(at + 1, from.size() - 1)[at] = to;
   }
 }
 
@@ -58,7 +58,7 @@ std::optional<double> parse_number(std::string_view text) {
   if (const std::optional<double> value = parse_plain(text)) return value;
   if (text.size() > longest_number) return std::nullopt;
   std::string plain(text);
-  for (const std::string_view minus : {"\u2212"sv, "\u2013"sv}) replace_all(plain, minus, "-");
+  for (const std::string_view minus : {"\u2212"sv, "\u2013"sv}) replace_all(plain, minus, '-');
   if (plain.starts_with('+') && !plain.starts_with("+-")) plain.erase(0, 1);
   std::replace_if(
       plain.begin(), plain.end(), [](char c) { return c == 'D' || c == 'd'; }, 'e');
@@ -91,7 +91,7 @@ std::optional<CellNumber> parse_cell(std::string_view text, char mark) {
   std::string plain(bracketed ? "-" : "");
   plain += text;
   for (const std::string_view gap : {"\u00A0"sv, "\u202F"sv, "\u2019"sv})
-    replace_all(plain, gap, "'");
+    replace_all(plain, gap, '\'');
 
   // Of two different marks the last is the decimal one, and a repeated one is not.
   const std::size_t last = plain.find_last_of(".,");

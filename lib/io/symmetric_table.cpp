@@ -14,7 +14,8 @@ namespace {
 using Labels = std::vector<std::string>;
 using Positions = std::unordered_map<std::string, arma::uword>;
 
-/// R turns the other characters of a column name into points, and puts X before a digit.
+/// Ignores letter case, and what R does to a column name: it turns the other characters into
+/// points, and puts X before a digit.
 std::string label_key(const std::string& label) {
   std::string key =
       label.size() > 1 && label[0] == 'X' && std::isdigit(static_cast<unsigned char>(label[1])) != 0
@@ -22,7 +23,7 @@ std::string label_key(const std::string& label) {
           : label;
   std::replace_if(
       key.begin(), key.end(), [](unsigned char c) { return c < 128 && std::isalnum(c) == 0; }, '.');
-  return key;
+  return lower_case(key);
 }
 
 /// Where each wanted label is among `labels`; labels.size() for one that is absent or repeated.
@@ -113,6 +114,11 @@ void mirror_triangle(arma::mat& values, const std::string& name,
 Table read_symmetric_table(InputFile& file, const TableOptions& options,
                            std::vector<std::string>& warnings) {
   Table table = read_table(file, options);
+  if (file.has_guessed_encoding() && !variable_labels(table).empty()) {
+    warnings.push_back(file.name() +
+                       ": it is not UTF-8, and was read as Windows-1252; if its labels look wrong, "
+                       "save it as UTF-8");
+  }
   if (table.values.is_square()) {
     align_columns(table, file.name());
     mirror_triangle(table.values, file.name(), warnings);

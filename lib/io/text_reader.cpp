@@ -40,6 +40,24 @@ const char* wide_encoding_of(std::string_view head) {
   return nullptr;
 }
 
+/// The first line ending at or after `from`, or the size. It looks a window at a time, so that a
+/// file with only one of the two characters is not searched to its end for every line.
+std::size_t end_of_line(std::string_view text, std::size_t from) {
+  constexpr std::size_t window = 256;
+  for (; from < text.size(); from += window) {
+    const std::string_view part = text.substr(from, window);
+    const std::size_t found = std::min(part.find('\n'), part.find('\r'));
+    if (found != std::string_view::npos) return from + found;
+  }
+  return text.size();
+}
+
+bool is_ascii(std::string_view line) {
+  unsigned char unusual = 0;
+  for (const char c : line) unusual |= static_cast<unsigned char>(static_cast<signed char>(c) <= 0);
+  return unusual == 0;
+}
+
 bool is_blank(char c) {
   return c == ' ' || c == '\t';
 }
@@ -78,15 +96,9 @@ std::optional<std::string_view> TextReader::next_line() {
     if (position_ < buffer_.size() && buffer_[position_] == '\n') ++position_;
   }
   std::size_t length = 0;
-  bool plain = true;
   for (bool more = true; more;) {
     const std::string_view rest = std::string_view(buffer_).substr(position_);
-    for (; length < rest.size(); ++length) {
-      const auto c = static_cast<signed char>(rest[length]);
-      if (c > '\r') continue;
-      if (c == '\n' || c == '\r') break;
-      plain = plain && c > 0;
-    }
+    length = end_of_line(rest, length);
     if (length > max_line_bytes) {
       reject("{}: line {} is longer than the limit of 256 MB", file_.name(), line_number_ + 1);
     }
@@ -99,7 +111,7 @@ std::optional<std::string_view> TextReader::next_line() {
   position_ += length + (has_ending ? 1 : 0);
   if (!has_ending && line.empty()) return std::nullopt;
   ++line_number_;
-  return plain ? line : decoded(line);
+  return is_ascii(line) ? line : decoded(line);
 }
 
 std::string_view TextReader::decoded(std::string_view line) {
@@ -109,6 +121,7 @@ std::string_view TextReader::decoded(std::string_view line) {
     std::string_view rest = line;
     converted_.clear();
     if (convert_to_utf8(encoding, rest, converted_) && rest.empty()) return converted_;
+    file_.note_guessed_encoding();
   }
   fail("the text is neither UTF-8 nor Windows-1252; save it as UTF-8");
 }

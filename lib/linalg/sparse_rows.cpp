@@ -76,6 +76,8 @@ void SparseRows::multiply(View in, Span out) const {
   const std::uint32_t* indices = indices_.data();
   const double* values = values_.data();
   const std::size_t count = rows();
+  constexpr std::size_t prefetch_distance = 48;
+  const std::size_t final_entry = nonzeros() - 1;
   // Threads get equal numbers of entries, not of rows.
   const auto row_at = [=](std::size_t entry) {
     return static_cast<std::size_t>(std::lower_bound(starts, starts + count, entry) - starts);
@@ -85,7 +87,11 @@ void SparseRows::multiply(View in, Span out) const {
     const std::size_t last = part + 1 == parts ? count : row_at(end);
     for (std::size_t i = row_at(begin); i < last; ++i) {
       double sum = 0.0;
-      for (std::size_t k = starts[i]; k < starts[i + 1]; ++k) sum += values[k] * in[indices[k]];
+      for (std::size_t k = starts[i]; k < starts[i + 1]; ++k) {
+        // A gather waits on memory, and a mispredicted row end stops the processor looking ahead.
+        __builtin_prefetch(&in[indices[std::min(k + prefetch_distance, final_entry)]]);
+        sum += values[k] * in[indices[k]];
+      }
       out[i] = sum;
     }
   });

@@ -10,7 +10,7 @@ namespace svip::detail {
 namespace {
 
 /// Keeps F + G definite when A lacks full column rank.
-constexpr double regularisation = 1e-6;
+constexpr double least_proximal_share = 1e-6;
 
 /// The matrix of the system, as fixed + rho scaled + inverse / rho.
 struct LinearSystem {
@@ -117,7 +117,7 @@ std::unique_ptr<Prediction> make_factorised_prediction(const Subproblem& subprob
   std::size_t data_entries = size;
   for (const PlacedMatrix& placed : matrices) data_entries += placed.matrix.entry_count();
 
-  arma::vec proximal = (subproblem.R ? 0.0 : regularisation) * gram.diagonal;
+  arma::vec proximal = (subproblem.R ? 0.0 : least_proximal_share) * gram.diagonal;
   LinearSystem system = assemble(subproblem, proximal);
   if (!is_affordable(subproblem.factor.prepare(system.kind, system.at(subproblem.rho)),
                      data_entries)) {

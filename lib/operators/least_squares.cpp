@@ -42,7 +42,7 @@ Operator Operator::least_squares(LinearMap matrix, Values target) {
     arma::vec data = place.expand(target, "target", detail::Allowed::finite, rows);
     if (matrix.is_diagonal()) {
       const arma::vec diagonal = matrix.diagonal();
-      block.add_slope(place, diagonal % diagonal);
+      block.add_slope(place, arma::square(diagonal));
       block.add_offset(place, -diagonal % data);
       block.add_to_potential(0.5 * detail::dot(data, data));
     } else {

@@ -92,7 +92,7 @@ BOOST_FIXTURE_TEST_CASE(a_limit_writes_only_a_valid_matrix, Shell) {
 BOOST_FIXTURE_TEST_CASE(a_signal_saves_a_state_that_resumes, Shell) {
   folder.write("out.csv", "precious");
   const std::string job = "svip calibrate c.npy --lower -0.1 --upper 0.1 -o out.csv --json ";
-  BOOST_TEST(run("svip generate signed 30 -o c.npy") == 0);
+  BOOST_TEST(run("svip generate signed 60 -o c.npy") == 0);
   for (const std::string signal : {"INT", "TERM"}) {
     // The tolerance cannot be met, and the first checkpoint shows that the solve is under way.
     BOOST_TEST(run("rm -f state; " + job +

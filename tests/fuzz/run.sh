@@ -9,7 +9,7 @@ parsers=("${@:2}")
 [ ${#parsers[@]} -gt 0 ] || parsers=(csv matrix_market npy problem mps sdpa state)
 
 cmake -S . -B build-fuzz -G Ninja -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_BUILD_TYPE=None \
-  -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=16 -DSVIP_BUILD_FUZZER=ON \
+  -DSVIP_BUILD_FUZZER=ON \
   -DSVIP_BUILD_TESTS=OFF -DSVIP_BUILD_BENCHMARKS=OFF -DSVIP_BUILD_COMMAND=OFF \
   -DCMAKE_CXX_FLAGS="-O1 -g1 -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS"
 cmake --build build-fuzz --parallel "$(nproc)"

@@ -51,6 +51,8 @@ BOOST_AUTO_TEST_CASE(files_as_people_save_them_give_the_clean_matrix) {
       {"Q3 matrix,,,\nname,a,b,c\na,1,0.5,-0.25\nb,0.5,1,0.123\nc,-0.25,0.123,1\n", abc},
       {"\"a\" \"b\" \"c\"\n\"a\" 1 0.5 -0.25\n\"b\" 0.5 1 0.123\n\"c\" -0.25 0.123 1\n", abc},
       {",a,b,c\na,1,NA,NA\nb,0.5,1,NA\nc,-0.25,0.123,1\n", abc},
+      {",a,b,c\nunit,-,-,-\na,1,0.5,-0.25\nb,0.5,1,0.123\nc,-0.25,0.123,1\n", abc},
+      {",C,A,B\na,-0.25,1,0.5\nb,0.123,0.5,1\nc,1,-0.25,0.123\n", abc},
       {",a,b,c\na,1\nb,0.5,1\nc,-0.25,0.123,1\n", abc},
       {",c,a,b\na,-0.25,1,0.5\nb,0.123,0.5,1\nc,1,-0.25,0.123\n", abc},
       {"\"\",\"a\",\"b\",\"c\"\n\"1\",1,0.5,-0.25\n\"2\",0.5,1,0.123\n\"3\",-0.25,0.123,1\n", abc},
@@ -72,6 +74,26 @@ BOOST_AUTO_TEST_CASE(files_as_people_save_them_give_the_clean_matrix) {
   }
 }
 
+BOOST_AUTO_TEST_CASE(rows_far_from_the_top_are_read_like_the_first) {
+  const auto identity_with = [](const std::string& cell, const std::string& label) {
+    std::string text;
+    for (int i = 0; i < 40; ++i) {
+      if (!label.empty()) text += label + std::to_string(i) + ",";
+      for (int j = 0; j < 40; ++j)
+        text += (i == 35 && j == 2 ? cell : i == j ? "1.0" : "0") + (j < 39 ? "," : "\n");
+    }
+    return text;
+  };
+  for (const std::string label : {"", "v"}) {
+    for (const std::string cell : {"0.5", " +.5", "\"50%\""}) {
+      const detail::Table table = table_of(identity_with(cell, label));
+      BOOST_TEST(table.values(35, 2) == 0.5);
+      BOOST_TEST(arma::accu(table.values) == 40.5);
+    }
+    BOOST_TEST(rejects([&] { table_of(identity_with("0.5x", label)); }, {"line 36", "0.5x"}));
+  }
+}
+
 BOOST_AUTO_TEST_CASE(broken_tables_name_the_line_and_the_cause) {
   const std::vector<std::pair<std::string, Labels>> cases{
       {"", {"no numbers"}},
@@ -84,6 +106,7 @@ BOOST_AUTO_TEST_CASE(broken_tables_name_the_line_and_the_cause) {
       {"1,abc,0.3\n0.5,1,0.2\n0.3,0.2,1\n", {"line 1, column 2"}},
       {"1,abc\n0.5,1\n", {"line 1, column 2"}},
       {"x,0.5,0.3\n0.5,1,0.2\n0.3,0.2,1\n", {"line 1, column 1"}},
+      {"#DIV/0!,0.5\n0.5,1\n", {"line 1, column 1"}},
       {"1,0.5\nabc,1\n", {"line 2, column 1"}},
       {"1,0.5\n0.5,1x\n", {"line 2, column 2"}},
       {"1,\"0.5\n0.5,1\n", {"quote"}},
@@ -125,7 +148,11 @@ BOOST_AUTO_TEST_CASE(other_tables_are_matched_by_label) {
       BOOST_TEST(difference(arma::vectorise(matched(text)), arma::vec{1, 2, 3}) == 0.0);
     }
   }
-  BOOST_TEST(difference(matched("0,5\n1,5\n2,5\n"), arma::vec{0.5, 1.5, 2.5}) == 0.0);
+  const std::string one_column_or_two = "0,5\n1,5\n2,5\n";
+  BOOST_TEST(rejects([&] { matched(one_column_or_two); }, {"--delimiter"}));
+  BOOST_TEST(
+      difference(table_of(one_column_or_two, {detail::Shape::square_or_vector, {';'}}).values,
+                 arma::vec{0.5, 1.5, 2.5}) == 0.0);
   BOOST_TEST(difference(matched("c,b,a\n9,8,7\n8,5,4\n7,4,1\n"),
                         {{1, 4, 7}, {4, 5, 8}, {7, 8, 9}}) == 0.0);
   BOOST_TEST(rejects([&] { matched("a,1\nb,2\nx,3\n"); }, {"\"c\" is missing"}));

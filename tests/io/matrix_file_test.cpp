@@ -95,10 +95,11 @@ BOOST_AUTO_TEST_CASE(damaged_and_hostile_files_are_refused) {
   const auto refused = [](const Path& path, const std::string& cause) {
     return rejects([&] { static_cast<void>(read_matrix(path)); }, {path.string(), cause});
   };
+  std::string zeros;
+  zeros.resize(70'000'000, '0');
   const std::string packed = contents(scratch.write("whole.csv.gz", "1,0\n0,1\n"));
   BOOST_TEST(refused(scratch.write("cut.csv", packed.substr(0, packed.size() - 6)), "cut short"));
-  BOOST_TEST(refused(scratch.write("bomb.csv.gz", std::string(70'000'000, '0')),
-                     "gzip bomb"));  // NOLINT(bugprone-string-constructor)
+  BOOST_TEST(refused(scratch.write("bomb.csv.gz", zeros), "gzip bomb"));
   BOOST_TEST(refused(scratch.write("book.XLSX", "PK"), "save the sheet as CSV"));
   BOOST_TEST(refused(scratch / "absent.csv", "No such file"));
   BOOST_TEST(refused(scratch / "", "folder"));

@@ -53,8 +53,8 @@ BOOST_AUTO_TEST_CASE(a_failure_of_syevd_falls_back_to_another_driver) {
   detail::SymmetricEigen<double> eigen(2);
   int calls = 0;
   eigen.decompose([&](double* matrix) {
-    matrix[0] = matrix[3] = ++calls == 1 ? std::nan("") : 2.0;
-    matrix[1] = 1.0;
+    matrix[0] = matrix[3] = 2.0;
+    matrix[1] = ++calls == 1 ? std::nan("") : 1.0;
   });
   BOOST_TEST(calls == 2);
   BOOST_TEST(difference(eigen.values(), arma::vec{1, 3}) < 1e-14);

@@ -10,13 +10,14 @@ constexpr arma::uword side = 6;
 struct Pairing {
   std::string name;
   Operator op;
-  /// The value of a map that has no resolvent.
+  /// The value of a single-valued map.
   std::function<arma::vec(const arma::vec&)> value{};
 };
 
 std::vector<Pairing> maps(Random& random) {
   const arma::mat K = normals(random, side, side);
   const arma::mat skew = K - K.t() + 0.3 * arma::eye(side, side);
+  const arma::vec slopes = arma::linspace(0.5, 3.0, side);
   const arma::mat tall = normals(random, 8, side);
   const auto cubic = [=](const arma::vec& u) -> arma::vec { return skew * u + arma::pow(u, 3); };
   const auto product = [](const arma::mat& M) {
@@ -27,7 +28,7 @@ std::vector<Pairing> maps(Random& random) {
   };
   return {
       {"zero", {}},
-      {"diagonal", Operator::affine(LinearMap::diagonal(arma::linspace(0.5, 3.0, side)))},
+      {"diagonal", Operator::affine(LinearMap::diagonal(slopes)), product(arma::diagmat(slopes))},
       {"sparse affine", Operator::affine(arma::sp_mat(skew)), product(skew)},
       {"matrix-free affine",
        Operator::affine(LinearMap::matrix_free(side, side, into(skew), into(skew.t()))),
@@ -59,10 +60,16 @@ std::vector<std::pair<std::string, Set>> sets() {
 /// own tests.
 std::pair<arma::vec, arma::vec> graph_point(const Pairing& map, const Set& set, Random& random) {
   const arma::vec v = normals(random, side);
-  arma::vec u = v;
-  detail::Inclusion({side, map.value ? Operator() : map.op, set}, "x")
-      .resolve(arma::vec(side, arma::fill::ones), u);
-  return {u, map.value ? arma::vec(v - u + map.value(u)) : arma::vec(v - u)};
+  detail::Inclusion block({side, map.value ? Operator() : map.op, set}, "x");
+  arma::vec metric(side, arma::fill::ones);
+  block.admit(metric);
+  arma::vec u;
+  for (int call = 0; call < 100; ++call) {  // an alternating resolvent goes on from its last call
+    u = metric % v;
+    block.resolve(metric, u);
+  }
+  const arma::vec value = metric % (v - u);
+  return {u, map.value ? arma::vec(value + map.value(u)) : value};
 }
 
 /// g(y) = y + offset is strongly monotone and A is invertible, so the planted point is the only
