@@ -73,7 +73,7 @@ def solve_scs(C: Array, bound: float | None) -> tuple[Array, float]:
 
 def compare(C: Array, bound: float | None, folder: Path, settings: argparse.Namespace) -> None:
     flags = [] if bound is None else ["--lower", str(-bound), "--upper", str(bound)]
-    command = ["calibrate", folder / "C.npy", *flags, "-o", folder / "X.npy", "--json"]
+    command = ["calibrate", f"{folder}/C.npy", *flags, "-o", f"{folder}/X.npy", "--json"]
     ours = run_svip(settings.svip, command)["seconds"]["solve"]
 
     def report(solver: str, answer: tuple[Array, float] | None) -> None:
@@ -108,7 +108,7 @@ def main() -> None:
     settings = parser.parse_args()
     with scratch_folder() as name:
         folder = Path(name)
-        generate = ["generate", "signed", str(settings.size), "-o", folder / "C.npy"]
+        generate = ["generate", "signed", str(settings.size), "-o", f"{folder}/C.npy"]
         subprocess.run([settings.svip, *generate], check=True)
         C = np.load(folder / "C.npy")
         checks = ("distance", "smallest eigenvalue", "bound violation")

@@ -12,7 +12,7 @@ from scipy import sparse
 
 @dataclass
 class Quadratic:
-    """min x'Px/2 + q'x + constant with lower <= Cx <= upper; the last rows of C are the identity."""
+    """min x'Px/2 + q'x + constant with lower <= Cx <= upper; C ends with the identity."""
 
     P: sparse.csc_matrix
     q: Array
@@ -24,7 +24,7 @@ class Quadratic:
 
 @dataclass
 class Semidefinite:
-    """min c'x with Ax - b in the cone: `linear` entries, then scaled lower triangles of `orders`."""
+    """min c'x with Ax - b in the cone: `linear` entries, then packed triangles of `orders`."""
 
     c: Array
     A: sparse.csc_matrix

@@ -38,12 +38,14 @@ std::optional<double> bound_number(const std::string& text) {
 
 CalibrationInputs::CalibrationInputs(const CalibrateFlags& flags) : problem(flags.problem) {
   InputFile input(flags.input);
-  layout = detail::read_symmetric_table(input, flags.table, warnings);
+  detail::TableOptions options = flags.table;
+  options.missing_is_free = problem.missing_is_free;
+  layout = detail::read_symmetric_table(input, options, warnings);
+  options.order = layout.values.n_rows;
   check_cells_by_line(layout, input, problem.missing_is_free);
   problem.labels = detail::variable_labels(layout);
 
   const auto matched = [&](InputFile& file, detail::Shape shape) {
-    detail::TableOptions options = flags.table;
     options.shape = shape;
     return detail::matched_values(detail::read_symmetric_table(file, options, warnings), layout,
                                   file.name());

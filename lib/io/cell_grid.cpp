@@ -86,7 +86,7 @@ class CellReader {
  public:
   CellReader(InputFile& file, Dialect dialect) : reader_(file), dialect_(dialect) {}
 
-  std::deque<CellRow> read() {
+  CellGrid read() {
     std::vector<Record> head;
     while (head.size() < head_rows) {
       const std::optional<std::string_view> record = next_record();
@@ -99,7 +99,7 @@ class CellReader {
     for (const Record& record : head) add_row(record.text, record.line, true);
     head.clear();
     while (const auto record = next_record()) add_row(*record, reader_.line_number(), false);
-    return std::move(rows_);
+    return {std::move(rows_), std::move(blank_lines_), margin_};
   }
 
  private:
@@ -113,7 +113,10 @@ class CellReader {
       }
       const bool comment = (text.starts_with('#') && !starts_with_error_value(text)) ||
                            text.starts_with('%') || text.starts_with("//");
-      if (comment || text.find_first_not_of(",;\t \"") == none) continue;
+      const bool is_blank = text.find_first_not_of(",;\t \"") == none;
+      if (is_blank && line->find_first_of(",;\t") != none && blank_lines_.size() < max_columns)
+        blank_lines_.push_back(reader_.line_number());
+      if (comment || is_blank) continue;
       return opens_quote(*line) ? join_lines(*line) : *line;
     }
     return std::nullopt;
@@ -241,6 +244,7 @@ class CellReader {
   std::size_t margin_ = 0;
   std::string joined_;
   std::deque<CellRow> rows_;
+  std::vector<std::size_t> blank_lines_;
   std::size_t last_width_ = 0;
   double bytes_ = 0.0;
   double checked_bytes_ = 0.0;
@@ -248,7 +252,32 @@ class CellReader {
 
 }  // namespace
 
-std::deque<CellRow> read_cells(InputFile& file, Dialect dialect) {
+std::size_t CellGrid::order_with_blanks(bool has_header) const {
+  if (blank_lines.empty() || rows.empty()) return 0;
+  const std::size_t order = rows.size() + blank_lines.size() - (has_header ? 1 : 0);
+  const auto fits = [&](const CellRow& row) {
+    const bool is_header = has_header && &row == &rows.front();
+    return row.values.size() + margin == order &&
+           (is_header ? row.filled == order : !row.text.first && !row.text.later);
+  };
+  const bool starts_with_header = !has_header || rows.front().line < blank_lines.front();
+  return starts_with_header && std::ranges::all_of(rows, fits) ? order : 0;
+}
+
+void CellGrid::restore_blanks() {
+  const std::size_t order = rows.front().values.size() + margin;
+  for (CellRow& row : rows) {
+    row.values.insert(row.values.begin(), margin, std::nan(""));
+    row.texts.insert(row.texts.begin(), margin, "");
+    row.filled += margin;
+  }
+  require_memory(sizeof(double) * static_cast<double>(order * order), "the table");
+  for (const std::size_t line : blank_lines)
+    rows.push_back({line, std::vector<double>(order, std::nan("")), {""}});
+  std::ranges::sort(rows, {}, &CellRow::line);
+}
+
+CellGrid read_cells(InputFile& file, Dialect dialect) {
   return CellReader(file, dialect).read();
 }
 

@@ -38,7 +38,20 @@ struct CellRow {
   Seen sure_comma{};  ///< that cannot be a thousands separator
 };
 
-/// The rows of the file, without comments, empty rows and empty columns on the left.
-std::deque<CellRow> read_cells(InputFile& file, Dialect dialect);
+struct CellGrid {
+  /// Without comments, empty rows and empty columns on the left.
+  std::deque<CellRow> rows;
+  /// The lines that held nothing but delimiters.
+  std::vector<std::size_t> blank_lines;
+  std::size_t margin = 0;  ///< the count of empty columns on the left
+
+  /// The order of the square that the rows make with their blanks, under a header if `has_header`;
+  /// 0 if there are no blank rows or no such square.
+  [[nodiscard]] std::size_t order_with_blanks(bool has_header) const;
+  /// Puts the blank rows and columns back, as missing cells.
+  void restore_blanks();
+};
+
+CellGrid read_cells(InputFile& file, Dialect dialect);
 
 }  // namespace svip::detail

@@ -33,14 +33,17 @@ void write_label(OutputFile& file, std::string label) {
 
 class TableBuilder {
  public:
-  TableBuilder(std::deque<CellRow> rows, const TableOptions& options, const std::string& name)
-      : rows_(std::move(rows)), options_(options), name_(name) {}
+  TableBuilder(const TableOptions& options, const std::string& name)
+      : options_(options), name_(name) {}
 
-  Table build() {
-    drop_prose(rows_);
+  Table build(CellGrid grid) {
+    std::optional<LabelLayout> known = keep_blank_variables(grid);
+    rows_ = std::move(grid.rows);
+    if (!known) drop_prose(rows_);
     if (rows_.empty()) reject("{}: the file holds no numbers", name_);
-    const LabelLayout layout =
-        options_.labels ? *options_.labels : detect_labels(rows_, options_.shape, name_);
+    if (!known) known = options_.labels;
+    if (!known && is_bare_square()) known = LabelLayout{};
+    const LabelLayout layout = known ? *known : detect_labels(rows_, options_.shape, name_);
     first_ = layout.rows ? 1 : 0;
     if (layout.columns) {
       header_ = std::move(rows_.front());
@@ -59,6 +62,33 @@ class TableBuilder {
   }
 
  private:
+  /// A blank row is spacing, unless it completes a square that a header, another table or the
+  /// user's flag vouches for. If so, it is put back, and the layout is known.
+  std::optional<LabelLayout> keep_blank_variables(CellGrid& grid) {
+    const bool has_header = !grid.rows.empty() && grid.rows.front().text.later;
+    const std::size_t order = options_.shape == Shape::any ? 0 : grid.order_with_blanks(has_header);
+    if (order == 0) return std::nullopt;
+    const bool keeps =
+        has_header || (options_.order > 0 ? options_.order == order : options_.missing_is_free);
+    if (!has_header && options_.order == 0) {
+      table_.warnings.push_back(
+          fmt::format("{}: line {} is blank, and was {}", name_, grid.blank_lines.front(),
+                      keeps ? "taken as a variable whose entries are all missing"
+                            : "skipped; if it is a variable, use --missing free"));
+    }
+    if (!keeps) return std::nullopt;
+    grid.restore_blanks();
+    columns_ = order;
+    return LabelLayout{.columns = has_header};
+  }
+
+  /// Numbers of just the expected shape have no room for labels.
+  [[nodiscard]] bool is_bare_square() const {
+    return rows_.size() == options_.order && std::ranges::all_of(rows_, [&](const CellRow& row) {
+             return row.values.size() == options_.order && !row.text.first && !row.text.later;
+           });
+  }
+
   [[nodiscard]] std::size_t filled(const CellRow& row) const {
     return row.filled - std::min(row.filled, first_);
   }
@@ -109,7 +139,8 @@ class TableBuilder {
     const auto cells = [&](const CellRow& row) { return row.values.size() - first_; };
     const bool padded =
         std::ranges::all_of(rows_, [&](const CellRow& row) { return cells(row) >= n; });
-    if (padded && columns_ + 1 == n && header_ && header_->filled >= n + first_) columns_ = n;
+    if (padded && columns_ < n && (header_ ? header_->filled >= n + first_ : is_bare_square()))
+      columns_ = n;
     shifted_upper_ = is_triangle(false) && !padded;
     if (shifted_upper_ || is_triangle(true)) return;
 
@@ -186,7 +217,7 @@ class TableBuilder {
 }  // namespace
 
 Table read_csv(InputFile& file, const TableOptions& options) {
-  return TableBuilder(read_cells(file, options.dialect), options, file.name()).build();
+  return TableBuilder(options, file.name()).build(read_cells(file, options.dialect));
 }
 
 void write_csv(OutputFile& file, const arma::mat& values, const Table& labels, char delimiter) {

@@ -63,7 +63,9 @@ class Detector {
     if (!top_.number.first && !after_corner.empty() && are_distinct(after_corner)) {
       const bool blank = top_.texts[0].empty();
       const bool fits = after_corner.size() == body_rows();
-      if (blank && (side_has_text_ || (top_.filled == 2 && body_rows() > 2))) return both;
+      if (blank && (side_has_text_ ||
+                    (top_.filled == 2 && (body_rows() > 2 || shape_ == Shape::square_or_vector))))
+        return both;
       if (side_has_text_ && fits && width_ == top_.filled) return both;
       if (!side_has_text_ && (fits || shape_ == Shape::any) && are_distinct(side(1))) {
         const bool like_labels =
@@ -161,6 +163,11 @@ void drop_prose(std::deque<CellRow>& rows) {
   // A title is followed by more words, or is too short or too long to be a header.
   const auto is_title = [&](const CellRow& row, const CellRow& next) {
     if (!is_wordy(row) || row.number.first) return false;
+    // The first variable may have a label and nothing else.
+    if (row.text.later &&
+        std::find(row.texts.begin() + 1, row.texts.end(), next.texts[0]) != row.texts.end() &&
+        next.text.first)
+      return false;
     if (is_wordy(next) && !has_number(next)) return true;
     if (next.texts[0].empty() && next.filled == width && width > 2 && row.filled < width - 1)
       return true;

@@ -84,6 +84,10 @@ std::optional<CellNumber> parse_cell(std::string_view text, char mark) {
   if (const std::optional<double> value = mark == ',' ? std::nullopt : parse_plain(text)) {
     return CellNumber{*value, text.find('.') != std::string_view::npos ? '.' : '\0'};
   }
+  if (const std::string word = text.size() <= 5 ? lower_case(text) : "";
+      word == "true" || word == "false") {
+    return CellNumber{word == "true" ? 1.0 : 0.0};
+  }
   const bool bracketed = text.front() == '(' && text.back() == ')';
   if (bracketed) text = trimmed(text.substr(1, text.size() - 2));
   const bool percentage = text.ends_with('%');

@@ -26,8 +26,8 @@ struct CellNumber {
   bool may_be_grouped = false;
 };
 
-/// Also takes decimal commas, percentages, thousands separators and (0.5) for -0.5. `mark` is the
-/// decimal mark, or 0 to take a lone comma or point as one.
+/// Also takes decimal commas, percentages, thousands separators, (0.5) for -0.5, TRUE and FALSE.
+/// `mark` is the decimal mark, or 0 to take a lone comma or point as one.
 std::optional<CellNumber> parse_cell(std::string_view text, char mark);
 
 /// An empty cell, or one of the usual spellings of "not available".

@@ -114,6 +114,7 @@ void mirror_triangle(arma::mat& values, const std::string& name,
 Table read_symmetric_table(InputFile& file, const TableOptions& options,
                            std::vector<std::string>& warnings) {
   Table table = read_table(file, options);
+  warnings.insert(warnings.end(), table.warnings.begin(), table.warnings.end());
   if (file.has_guessed_encoding() && !variable_labels(table).empty()) {
     warnings.push_back(file.name() +
                        ": it is not UTF-8, and was read as Windows-1252; if its labels look wrong, "

@@ -18,6 +18,8 @@ struct Table {
   std::string corner{};
   /// The line that each row came from, where the format has such a thing.
   std::vector<std::size_t> lines{};
+  /// What the reader had to assume.
+  std::vector<std::string> warnings{};
 };
 
 enum class Shape { square, square_or_vector, any };
@@ -32,6 +34,10 @@ struct TableOptions {
   Dialect dialect{};
   /// Absent to detect them.
   std::optional<LabelLayout> labels{};
+  /// Whether a blank row and column may be a variable with nothing known, not just spacing.
+  bool missing_is_free = false;
+  /// The number of variables, if another table has settled it; otherwise 0.
+  std::size_t order = 0;
 };
 
 }  // namespace svip::detail

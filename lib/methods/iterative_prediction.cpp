@@ -60,12 +60,16 @@ class IterativePrediction final : public Prediction {
     constexpr int max_steps = 2000;
     assign(point_, centre_);
     anderson_.restart();
+    step_.relax();
     for (int count = 0; count < max_steps; ++count) {
       const Direction& direction = step_.take(point_, force, u);
       const View metric = step_.metric();
+      const View outer = metric_.diagonal();
       const auto [travelled2, size2] = sum_entries<2>(u.size(), [&](std::size_t i) {
         image_[i] = point_[i] - direction.d[i];
-        return std::array{metric[i] * square(u[i] - centre_[i]), metric[i] * square(u[i])};
+        // The error may exceed the last step by as much as the inner metric exceeds G.
+        const double travelled = (u[i] - centre_[i]) * (exact_ ? 1.0 : outer[i] / metric[i]);
+        return std::array{metric[i] * square(travelled), metric[i] * square(u[i])};
       });
       if (direction.delta_norm2 <= square(accuracy) * travelled2 + square(8 * epsilon) * size2) {
         break;

@@ -21,6 +21,8 @@ Point copy_of(const PointView& point) {
   return {to_vector(point.x), to_vector(point.y), to_vector(point.lambda)};
 }
 
+}  // namespace
+
 /// The problem in the form that is iterated on, which may be the lifted one.
 class Engine {
  public:
@@ -165,7 +167,6 @@ class Engine {
   std::optional<Splitting> splitting_;
 };
 
-}  // namespace
 }  // namespace detail
 
 class Solver::State {

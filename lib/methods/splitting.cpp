@@ -80,7 +80,12 @@ bool Splitting::rebalance(Run& run) {
   const double factor = has_checkpoint_ && !settings.H ? schedule_.damp(suggested_factor()) : 1.0;
   assign(checkpoint_, candidate_);
   has_checkpoint_ = true;
-  if (factor != 1.0) set_penalty(rho_ * factor);
+  const double previous = rho_;
+  try {
+    if (factor != 1.0) set_penalty(previous * factor);
+  } catch (const NumericalFailure&) {
+    set_penalty(previous);  // the new one is too extreme to factorise
+  }
   const bool x_relaxed = x_prediction->relax_metric();
   const bool y_relaxed = y_prediction->relax_metric();
   return factor != 1.0 || x_relaxed || y_relaxed;

@@ -24,6 +24,8 @@ void keep_small(std::size_t rows, std::size_t columns) {
 /// The length picks the options, so that all of them are reached.
 void parse_table(detail::InputFile& file, std::size_t length) {
   detail::TableOptions options{.shape = static_cast<detail::Shape>(length % 3)};
+  options.missing_is_free = length % 2 == 0;
+  options.order = length % 11 < 4 ? length % 11 : 0;
   if (length % 7 == 0) options.labels = {length % 2 == 0, length % 4 < 2};
   if (length % 5 == 0) options.dialect = {";, \t"[length % 4], ",."[length / 5 % 2]};
   if (options.shape == detail::Shape::any || file.head().find('%') < 32 ||

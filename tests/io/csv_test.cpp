@@ -94,6 +94,22 @@ BOOST_AUTO_TEST_CASE(rows_far_from_the_top_are_read_like_the_first) {
   }
 }
 
+BOOST_AUTO_TEST_CASE(a_blank_row_may_be_a_variable) {
+  const auto filled_in = [](const std::string& text, const detail::TableOptions& options) {
+    return table_of(text, options).values.replace(arma::datum::nan, 9.0).eval();
+  };
+  const arma::mat first_unknown{{9, 9, 9}, {9, 1, 0.5}, {9, 0.5, 1}};
+  const std::string bare = ",,\n,1,0.5\n,0.5,1\n";
+  BOOST_TEST(difference(filled_in("a,b,c\n" + bare, {}), first_unknown) == 0.0);
+  BOOST_TEST(difference(filled_in(",a,b,c\na,,,\nb,,1,0.5\nc,,0.5,1\n", {}), first_unknown) == 0.0);
+  BOOST_TEST(difference(filled_in(bare, {.missing_is_free = true}), first_unknown) == 0.0);
+  BOOST_TEST(difference(filled_in(bare, {.order = 3}), first_unknown) == 0.0);
+  BOOST_TEST(table_of(bare).values.n_rows == 2U);
+  BOOST_TEST(mentions(table_of(bare).warnings.at(0), {"--missing free"}));
+  BOOST_TEST(difference(filled_in("nan,1\n1,nan\n", {.order = 2}), {{9, 1}, {1, 9}}) == 0.0);
+  BOOST_TEST(difference(filled_in("True,FALSE\nfalse,1\n", {}), arma::eye(2, 2)) == 0.0);
+}
+
 BOOST_AUTO_TEST_CASE(broken_tables_name_the_line_and_the_cause) {
   const std::vector<std::pair<std::string, Labels>> cases{
       {"", {"no numbers"}},

@@ -81,6 +81,19 @@ BOOST_AUTO_TEST_CASE(constraints_with_no_strictly_feasible_point_are_solved) {
       BOOST_TEST(mentions(result.warnings.at(0), {"floor is 0"}));
     }
   }
+  // Bounds alone can do the same: three correlations at most -1/2, or one at the limit of a floor.
+  arma::mat upper = arma::ones(6, 6);
+  upper.submat(0, 0, 2, 2).fill(-0.5);
+  arma::mat lower = -arma::ones(6, 6);
+  lower(2, 3) = lower(3, 2) = 0.8;
+  for (const Calibration& problem :
+       {Calibration{.matrix = detail::signed_matrix(6, 1), .upper = upper},
+        Calibration{
+            .matrix = detail::signed_matrix(6, 1), .lower = lower, .min_eigenvalue = 0.2}}) {
+    const CalibrationResult result = calibrate(problem, {.max_iterations = 2000});
+    BOOST_TEST(result.status == Status::solved);
+    verify_valid(problem, result);
+  }
   const Calibration nearly = with_fixed(30, {{0, 1, 0.99999}});
   verify_optimal(nearly, calibrate(nearly, {.max_iterations = 3000}));
 }

@@ -192,7 +192,8 @@ class NewtonStage {
 /// Hands an unfinished answer back, if a limit ends the solve at this iteration.
 template <class T>
 std::optional<Status> stop_at_limit(NewtonStage<T>& stage, Run& run, Answer& answer) {
-  run.record({.primal = stage.error(), .dual = 0.0});
+  // Rescaled to its diagonal the matrix is feasible, and no entry moves by more than this.
+  run.record({.primal = 0.0, .dual = stage.error()});
   const std::optional<Status> limit = run.end_iteration();
   if (limit) stage.write_answer(answer);
   return limit;

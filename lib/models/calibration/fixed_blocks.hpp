@@ -6,7 +6,8 @@
 
 namespace svip::detail::calibration {
 
-/// What the principal blocks in which every entry is forced say about the feasible set.
+/// What the principal blocks in which every entry is forced, or held at a bound, say about the
+/// feasible set.
 struct FixedBlocks {
   /// The smallest eigenvalue of any of them, which no feasible matrix exceeds.
   double eigenvalue_limit = infinity;

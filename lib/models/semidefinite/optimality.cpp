@@ -9,6 +9,20 @@ namespace {
 /// A certificate rules out every solution up to the reciprocal of this times the natural size.
 constexpr double certificate_accuracy = 1e-10;
 
+/// Clears the rows and columns whose diagonal is below `least`, which keeps Y in the cone.
+arma::vec without_small_rows(const Program& program, const arma::vec& Y, double least) {
+  arma::vec cleaned = Y;
+  for (const Program::Cone& cone : program.cones) {
+    const auto is_small = [&](std::size_t i) {
+      return Y[cone.offset + packed_column(cone.order, i)] < least;
+    };
+    for_packed(cone.order, [&](std::size_t k, std::size_t i, std::size_t j, double) {
+      if (is_small(i) || is_small(j)) cleaned[cone.offset + k] = 0.0;
+    });
+  }
+  return cleaned;
+}
+
 }  // namespace
 
 Residuals measure(const Program& program, const Iterate& point, const arma::vec& slack) {
@@ -25,11 +39,15 @@ Residuals measure(const Program& program, const Iterate& point, const arma::vec&
 }
 
 std::optional<arma::vec> farkas_certificate(const Program& program, const arma::vec& Y) {
-  const double gain = dot(program.b, Y);
-  if (!(gain > 1e-7 * norm(program.b) * norm(Y))) return std::nullopt;
-  const arma::vec leftover = program.pull(Y) / program.column_norms;
-  if (!(norm(leftover) * norm(program.b) <= certificate_accuracy * gain)) return std::nullopt;
-  return Y / gain;
+  if (!(dot(program.b, Y) > 0.0)) return std::nullopt;
+  for (const double noise : {0.0, 1e-6, 1e-3}) {
+    const arma::vec cleaned = without_small_rows(program, Y, noise * max_norm(Y));
+    const double gain = dot(program.b, cleaned);
+    if (!(gain > 1e-7 * norm(program.b) * norm(cleaned))) continue;
+    const arma::vec leftover = program.pull(cleaned) / program.column_norms;
+    if (norm(leftover) * norm(program.b) <= certificate_accuracy * gain) return cleaned / gain;
+  }
+  return std::nullopt;
 }
 
 std::optional<arma::vec> improving_ray(const Program& program, const arma::vec& direction) {
