@@ -81,11 +81,11 @@ BOOST_FIXTURE_TEST_CASE(a_failed_write_leaves_the_old_file_whole, Shell) {
 }
 
 BOOST_FIXTURE_TEST_CASE(a_limit_writes_only_a_valid_matrix, Shell) {
-  BOOST_TEST(run("svip generate signed 20 -o c.csv; svip calibrate c.csv --lower -0.1 "
+  BOOST_TEST(run("svip generate signed 60 -o c.csv; svip calibrate c.csv --lower -0.1 "
                  "--max-iterations 2 -o out.csv") == 1);
   const std::string written = contents(folder / "out.csv");
   BOOST_TEST(arma::eig_sym(read_matrix(folder / "out.csv").values).min() > 0.0);
-  BOOST_TEST(run("svip calibrate c.csv --upper -0.5 --max-iterations 2 -o out.csv") == 1);
+  BOOST_TEST(run("svip calibrate c.csv --upper -0.018 --max-iterations 2 -o out.csv") == 1);
   BOOST_TEST(contents(folder / "out.csv") == written);
 }
 
