@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Fuzzes parsers under the address and undefined-behaviour sanitizers.
 # Usage: tests/fuzz/run.sh [SECONDS [PARSER...]]. Needs clang, libclang-rt-dev and libomp-dev.
-# A crash is left in build-fuzz/; once it is fixed, move it to tests/fuzz/findings/.
+# A crash is left in build-fuzz/; once it is fixed, add it to tests/io/damaged_input_test.cpp.
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 seconds=${1:-600}
