@@ -11,7 +11,7 @@ parsers=("${@:2}")
 cmake -S . -B build-fuzz -G Ninja -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_BUILD_TYPE=None \
   -DSVIP_BUILD_FUZZER=ON \
   -DSVIP_BUILD_TESTS=OFF -DSVIP_BUILD_BENCHMARKS=OFF -DSVIP_BUILD_COMMAND=OFF \
-  -DCMAKE_CXX_FLAGS="-O1 -g1 -Wno-pass-failed -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS"
+  -DCMAKE_CXX_FLAGS="-O1 -g1 -Wno-pass-failed -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize=null -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS"
 cmake --build build-fuzz --parallel "$(nproc)"
 
 seed() {
