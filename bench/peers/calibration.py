@@ -75,13 +75,12 @@ def compare(C: Array, bound: float | None, folder: Path, settings: argparse.Name
     flags = [] if bound is None else ["--lower", str(-bound), "--upper", str(bound)]
     command = ["calibrate", f"{folder}/C.npy", *flags, "-o", f"{folder}/X.npy", "--json"]
     ours = run_svip(settings.svip, command)["seconds"]["solve"]
+    cap = settings.cap_ratio * ours
 
     def report(solver: str, answer: tuple[Array, float] | None) -> None:
         case = ("none" if bound is None else f"±{bound}", solver)
         if answer is None:
-            print_row(
-                *case, f"over {settings.cap:g}", f"over {settings.cap / ours:.0f}", "", "", ""
-            )
+            print_row(*case, f"over {cap:.0f}", f"over {cap / ours:.0f}", "", "", "")
             return
         X, seconds = answer
         outside = np.abs(X - np.diag(np.diag(X))).max() - (bound or 1.0)
@@ -95,15 +94,15 @@ def compare(C: Array, bound: float | None, folder: Path, settings: argparse.Name
 
     report("svip", (np.load(folder / "X.npy"), ours))
     if bound is None:
-        report("nearPD", solve_near_pd(C, folder, settings.cap))
-        report("statsmodels", run_capped(solve_statsmodels, (C,), settings.cap))
-    report("SCS", run_capped(solve_scs, (C, bound), settings.cap))
+        report("nearPD", solve_near_pd(C, folder, cap))
+        report("statsmodels", run_capped(solve_statsmodels, (C,), cap))
+    report("SCS", run_capped(solve_scs, (C, bound), cap))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--size", type=int, default=1000)
-    parser.add_argument("--cap", type=float, default=120.0, help="seconds for each peer")
+    parser.add_argument("--cap-ratio", type=float, default=100.0, help="times svip's time")
     parser.add_argument("--svip", type=Path, default=DEFAULT_SVIP)
     settings = parser.parse_args()
     with scratch_folder() as name:
