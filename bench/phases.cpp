@@ -1,6 +1,6 @@
 // Each phase of an iteration by itself, for the paper's calibration and for the planted problem.
 #include "linalg/psd_projection.hpp"
-#include "methods/descent.hpp"
+#include "tests/support/stepper.hpp"
 #include "yardsticks.hpp"
 
 namespace svip::bench {
@@ -18,29 +18,16 @@ Problem paper_problem(std::size_t n) {
 }
 
 /// Descent, a few steps into a solve, just after a prediction.
-struct Underway {
+struct Underway : testing::Stepper {
   Underway(const Problem& problem, bool published)
-      : options{.method = Method::descent, .published = published},
-        run(options),
-        bound(problem),
-        splitting(bound, detail::make_settings(options, bound.sizes(), Method::descent), kept),
-        descent(splitting, run),
+      : Stepper(problem, {.method = Method::descent, .published = published}),
         w(splitting.candidate().size(), arma::fill::zeros),
         image(w) {
-    for (int step = 0; step < 2; ++step) {
-      descent.predict(w);
-      descent.correct(w, image);
-      w = image;
-    }
+    step(w);
+    step(w);
     descent.predict(w);
   }
 
-  Options options;
-  detail::Run run;
-  detail::BoundProblem bound;
-  detail::Kept kept;
-  detail::Splitting splitting;
-  detail::Descent descent;
   arma::vec w;
   arma::vec image;
 };

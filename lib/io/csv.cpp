@@ -41,8 +41,8 @@ class TableBuilder {
     rows_ = std::move(grid.rows);
     if (!known) drop_prose(rows_);
     if (rows_.empty()) reject("{}: the file holds no numbers", name_);
+    if (!known) known = layout_by_size();
     if (!known) known = options_.labels;
-    if (!known && is_bare_square()) known = LabelLayout{};
     const LabelLayout layout = known ? *known : detect_labels(rows_, options_.shape, name_);
     first_ = layout.rows ? 1 : 0;
     if (layout.columns) {
@@ -82,11 +82,26 @@ class TableBuilder {
     return LabelLayout{.columns = has_header};
   }
 
-  /// Numbers of just the expected shape have no room for labels.
-  [[nodiscard]] bool is_bare_square() const {
-    return rows_.size() == options_.order && std::ranges::all_of(rows_, [&](const CellRow& row) {
-             return row.values.size() == options_.order && !row.text.first && !row.text.later;
+  [[nodiscard]] bool is_bare(std::size_t height, std::size_t width) const {
+    return rows_.size() == height && std::ranges::all_of(rows_, [&](const CellRow& row) {
+             return row.values.size() == width && !row.text.first && !row.text.later;
            });
+  }
+
+  /// Once another table has settled the number of variables, numbers of just that shape have no
+  /// room for labels, and a column beside a vector must hold its labels.
+  [[nodiscard]] std::optional<LabelLayout> layout_by_size() const {
+    const std::size_t n = options_.order;
+    if (is_bare(n, n)) return LabelLayout{};
+    if (options_.shape != Shape::square_or_vector) return std::nullopt;
+    if (is_bare(n, 1) || is_bare(1, n)) return LabelLayout{};
+    // "1,5" may also be one number, unless the delimiter is given or a decimal mark shows.
+    const auto has_mark = [](const CellRow& row) { return row.point.later || row.comma.later; };
+    const auto has_label = [](const CellRow& row) { return row.number.first; };
+    const bool is_labelled =
+        is_bare(n, 2) && std::ranges::all_of(rows_, has_label) &&
+        (options_.dialect.delimiter != 0 || std::ranges::any_of(rows_, has_mark));
+    return is_labelled ? std::optional(LabelLayout{.rows = true}) : std::nullopt;
   }
 
   [[nodiscard]] std::size_t filled(const CellRow& row) const {
@@ -139,7 +154,8 @@ class TableBuilder {
     const auto cells = [&](const CellRow& row) { return row.values.size() - first_; };
     const bool padded =
         std::ranges::all_of(rows_, [&](const CellRow& row) { return cells(row) >= n; });
-    if (padded && columns_ < n && (header_ ? header_->filled >= n + first_ : is_bare_square()))
+    if (padded && columns_ < n &&
+        (header_ ? header_->filled >= n + first_ : is_bare(options_.order, options_.order)))
       columns_ = n;
     shifted_upper_ = is_triangle(false) && !padded;
     if (shifted_upper_ || is_triangle(true)) return;

@@ -4,7 +4,7 @@
 
 namespace svip::testing {
 
-/// Reads the bytes with the parser of that name in run.sh, and checks what it read as a solve
+/// Reads the bytes with the parser of that folder of seeds/, and checks what it read as a solve
 /// would. False if they were refused with an InputError; anything else that goes wrong is a bug.
 bool parses(std::string_view parser, std::string_view bytes);
 

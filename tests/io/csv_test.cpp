@@ -174,5 +174,24 @@ BOOST_AUTO_TEST_CASE(other_tables_are_matched_by_label) {
   BOOST_TEST(rejects([&] { matched("a,1\nb,2\nx,3\n"); }, {"\"c\" is missing"}));
 }
 
+BOOST_AUTO_TEST_CASE(the_size_of_the_main_table_settles_numeric_labels) {
+  const detail::Table reference = table_of(",70,80,90\n70,1,0,0\n80,0,1,0\n90,0,0,1\n");
+  detail::TableOptions options{.shape = detail::Shape::square_or_vector, .order = 3};
+  const auto matched = [&](const std::string& text) {
+    return detail::matched_values(table_of(text, options), reference, "in.csv");
+  };
+  const arma::vec weights{1, 2.5, 3};
+  BOOST_TEST(difference(matched("90,3\n70,1\n80,2.5\n"), weights) == 0.0);
+  BOOST_TEST(difference(matched("90;3\n70;1\n80;2,5\n"), weights) == 0.0);
+  BOOST_TEST(rejects([&] { matched("90,3\n70,1\n80,2\n"); }, {"--delimiter"}));
+  options.dialect.delimiter = ',';
+  BOOST_TEST(difference(matched("90,3\n70,1\n80,2\n"), arma::vec{1, 2, 3}) == 0.0);
+
+  // The flag that the main table needed does not cut into a table with no labels.
+  options.labels = {true, true};
+  BOOST_TEST(difference(matched("1\n2.5\n3\n"), weights) == 0.0);
+  BOOST_TEST(difference(matched("1,1,1\n1,1,1\n1,1,1\n"), arma::ones(3, 3)) == 0.0);
+}
+
 BOOST_AUTO_TEST_SUITE_END()
 }  // namespace svip::testing

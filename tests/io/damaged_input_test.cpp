@@ -4,19 +4,23 @@
 namespace svip::testing {
 BOOST_AUTO_TEST_SUITE(damaged_input_suite)
 
-BOOST_AUTO_TEST_CASE(every_cut_of_an_example_is_read_or_refused) {
-  const std::vector<std::pair<std::string, std::string>> cases{
-      {"csv", "matrices/stressed.csv"},
-      {"matrix_market", "inequalities/obstacle.mtx"},
-      {"problem", "inequalities/traffic.json"},
-      {"mps", "programs/portfolio.qps"},
-      {"sdpa", "programs/pentagon.dat-s"}};
-  for (const auto& [parser, name] : cases) {
-    const std::string whole = contents(example(name));
-    BOOST_TEST(!parses(parser, ""));
-    for (std::size_t length = 1; length <= whole.size(); ++length)
-      BOOST_CHECK_NO_THROW(parses(parser, whole.substr(0, length)));
+/// Each folder is named after its parser. A seed is valid, unless its name starts with "refused".
+BOOST_AUTO_TEST_CASE(every_cut_of_a_fuzzing_seed_is_read_or_refused) {
+  int seeds = 0;
+  for (const auto& entry :
+       std::filesystem::recursive_directory_iterator(Path(SVIP_SOURCE_DIR) / "tests/fuzz/seeds")) {
+    if (!entry.is_regular_file()) continue;
+    ++seeds;
+    const std::string parser = entry.path().parent_path().filename().string();
+    const std::string whole = contents(entry.path());
+    BOOST_TEST_CONTEXT(entry.path()) {
+      BOOST_TEST(!parses(parser, ""));
+      BOOST_TEST(parses(parser, whole) != entry.path().filename().string().starts_with("refused"));
+      for (std::size_t length = 1; length < whole.size(); ++length)
+        BOOST_CHECK_NO_THROW(parses(parser, whole.substr(0, length)));
+    }
   }
+  BOOST_TEST(seeds > 0);
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -1,5 +1,6 @@
 #include "models/generators.hpp"
 #include "tests/support/stepper.hpp"
+#include "tests/support/testing.hpp"
 
 namespace svip::testing {
 BOOST_AUTO_TEST_SUITE(descent_suite)

@@ -1,11 +1,10 @@
 #pragma once
 
 #include "methods/descent.hpp"
-#include "tests/support/testing.hpp"
 
 namespace svip::testing {
 
-/// Descent, one step at a time.
+/// Descent, one step at a time, for the tests and the phase benchmarks.
 struct Stepper {
   Stepper(const Problem& problem, Options chosen)
       : options(std::move(chosen)),
