@@ -49,10 +49,10 @@ auto routine(Single for_float, Double for_double) {
 }  // namespace
 
 template <class T>
-void gemm(Transpose transpose_a, Size m, Size n, Size k, const T* a, const T* b, T* c) {
+void gemm(Transpose transpose_a, Size m, Size n, Size k, const T* a, const T* b, T* c, T keep) {
   routine<T>(cblas_sgemm, cblas_dgemm)(
       CblasColMajor, flag(transpose_a), CblasNoTrans, count(m), count(n), count(k), 1, a,
-      stride(transpose_a == Transpose::yes ? k : m), b, stride(k), 0, c, stride(m));
+      stride(transpose_a == Transpose::yes ? k : m), b, stride(k), keep, c, stride(m));
 }
 
 void gemv(Transpose transpose, Size m, Size n, const double* a, const double* x, double* y) {
@@ -77,13 +77,18 @@ void syr2k(Size n, Size k, const float* a, const float* b, float* c) {
                stride(n), 0, c, stride(n));
 }
 
-bool cholesky(Size n, double* a) {
+bool cholesky(Size n, double* a, Size lead) {
   const int order = count(n);
-  const int lead = stride(n);
+  const int step = stride(lead);
   int info = 0;
-  dpotrf_("L", &order, a, &lead, &info, 1);
+  dpotrf_("L", &order, a, &step, &info, 1);
   // OpenBLAS lets a NaN through, and it ends up in the last pivot.
-  return info == 0 && (n == 0 || a[n * n - 1] > 0.0);
+  return info == 0 && (n == 0 || a[(n - 1) * (lead + 1)] > 0.0);
+}
+
+void multiply_by_factor(Size m, Size n, const double* factor, double* b, Size lead) {
+  cblas_dtrmm(CblasColMajor, CblasRight, CblasLower, CblasNoTrans, CblasNonUnit, count(m), count(n),
+              1, factor, stride(lead), b, stride(lead));
 }
 
 void solve_factorised(Size n, const double* factor, double* u) {
@@ -123,8 +128,8 @@ int gesdd(Size m, Size n, double* a, double* values, double* u, double* vt, doub
   return info;
 }
 
-template void gemm(Transpose, Size, Size, Size, const float*, const float*, float*);
-template void gemm(Transpose, Size, Size, Size, const double*, const double*, double*);
+template void gemm(Transpose, Size, Size, Size, const float*, const float*, float*, float);
+template void gemm(Transpose, Size, Size, Size, const double*, const double*, double*, double);
 template void symm(Size, Size, const float*, const float*, float*);
 template void symm(Size, Size, const double*, const double*, double*);
 template void syrk(Size, Size, const float*, float, float*);

@@ -9,9 +9,9 @@ namespace svip::detail::blas {
 using Size = std::size_t;
 enum class Transpose { no, yes };
 
-/// C (m x n) = op(A) B, where B is k x n. No matrix has padding between its columns.
+/// C (m x n) = op(A) B + keep C, where B is k x n. No matrix has padding between its columns.
 template <class T>
-void gemm(Transpose transpose_a, Size m, Size n, Size k, const T* a, const T* b, T* c);
+void gemm(Transpose transpose_a, Size m, Size n, Size k, const T* a, const T* b, T* c, T keep = 0);
 
 /// y = op(A) x, where A is m x n.
 void gemv(Transpose transpose, Size m, Size n, const double* a, const double* x, double* y);
@@ -27,8 +27,14 @@ void syrk(Size n, Size k, const T* a, T keep, T* c);
 /// C = A B' + B A', where A and B are n x k.
 void syr2k(Size n, Size k, const float* a, const float* b, float* c);
 
-/// Factorises in place; false if the matrix is not positive definite.
-bool cholesky(Size n, double* a);
+/// Factorises in place; false if the matrix is not positive definite. Its columns are `lead` apart.
+bool cholesky(Size n, double* a, Size lead);
+inline bool cholesky(Size n, double* a) {
+  return cholesky(n, a, n);
+}
+
+/// B (m x n) <- B L, for the factor that `cholesky` left. The columns of both are `lead` apart.
+void multiply_by_factor(Size m, Size n, const double* factor, double* b, Size lead);
 
 /// u <- A^-1 u, given the factor that `cholesky` left.
 void solve_factorised(Size n, const double* factor, double* u);

@@ -9,7 +9,7 @@ namespace svip::detail {
 namespace {
 
 /// Below this order the inexact routes save nothing.
-constexpr std::size_t smallest_inexact_order = 64;
+constexpr std::size_t smallest_inexact_order = 16;
 /// Error of a projection by ssyevd, relative to the norm of its argument.
 constexpr double single_precision_error = 1.5e-6;
 /// Norms outside this range lose digits, or overflow, in single precision.
@@ -72,6 +72,8 @@ void PsdProjection::prepare_expansion(View projection, double error) {
     const double* from = exact_.vectors().memptr();
     for_entries(n_ * n_, [=](std::size_t k) { to[k] = static_cast<float>(from[k]); });
   }
+  // A wider band gains little, and its own decomposition begins to show.
+  if (!band_) band_.emplace(std::clamp<std::size_t>(n_ / 32, 4, 64));
   base_projection_.set_size(projection.size());
   assign(base_projection_, projection);
   base_error_ = error;
@@ -93,24 +95,31 @@ void PsdProjection::expand(Span u) {
   SymmetricEigen<float>& eigen = single();
   const std::size_t n = n_;
   const Side side = eigen.smaller_side();
-  const std::size_t rank = eigen.count(side);
-  const float* all_vectors = eigen.vectors().memptr();
-  const float* side_vectors = all_vectors + n * eigen.first(side);
+  // The columns of the side, and of the band where it reaches into the other side.
+  const std::size_t band_first = band_->first(eigen);
+  const std::size_t first = std::min(eigen.first(side), band_first);
+  const std::size_t last =
+      std::max(eigen.first(side) + eigen.count(side), band_first + band_->size());
+  const float* vectors = eigen.vectors().memptr() + n * first;
+  const double sign = side == Side::negative ? -1.0 : 1.0;
   float* square_matrix = eigen.workspace();
   float* thin = square_matrix + n * n;
-  float* mixed = thin + n * rank;
   const View base = base_;
   const View base_projection = base_projection_;
 
   unpack_lower(n, square_matrix, [=](std::size_t k) { return u[k] - base[k]; });
-  blas::symm(n, rank, square_matrix, side_vectors, thin);
-  blas::gemm(blas::Transpose::yes, n, rank, n, all_vectors, thin, mixed);
-  eigen.differentiate(mixed, thin);
-  blas::syr2k(n, rank, thin, side_vectors, square_matrix);
+  blas::symm(n, last - first, square_matrix, vectors, thin);
+  float* own_part = thin + n * (eigen.first(side) - first);
+  float* band_part = thin + n * (band_first - first);
+  band_->find_remainder(eigen, band_part);
+  eigen.differentiate(own_part, square_matrix);
+  std::fill(thin, own_part, 0.0F);
+  std::fill(own_part + n * eigen.count(side), thin + n * (last - first), 0.0F);
+  band_->add_remainder(eigen, 0.5 * sign, band_part);
+  blas::syr2k(n, last - first, thin, vectors, square_matrix);
 
   // On the negative side, P(u) is u less the part that was expanded.
   const double keep = side == Side::negative ? 1.0 : 0.0;
-  const double sign = side == Side::negative ? -1.0 : 1.0;
   for_packed(n, [=](std::size_t k, std::size_t i, std::size_t j, double factor) {
     u[k] = base_projection[k] + keep * (u[k] - base[k]) + sign * factor * square_matrix[i + j * n];
   });

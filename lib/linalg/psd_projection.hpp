@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <optional>
 
+#include "linalg/kink_band.hpp"
 #include "linalg/symmetric_eigen.hpp"
 #include "linalg/vector.hpp"
 
@@ -12,7 +13,8 @@ namespace svip::detail {
 /// The projection P onto the positive semidefinite cone, for packed matrices of one size.
 ///
 /// A caller that can bear an error gets the cheapest of three routes that stays within it: the
-/// first-order expansion of P around the last decomposed matrix, ssyevd, or dsyevd.
+/// expansion of P around the last decomposed matrix (first-order, but for its KinkBand), ssyevd, or
+/// dsyevd.
 class PsdProjection {
  public:
   struct Counts {
@@ -47,6 +49,7 @@ class PsdProjection {
   bool last_was_exact_ = false;
 
   bool has_base_ = false;
+  std::optional<KinkBand> band_;
   arma::vec base_;
   arma::vec base_projection_;
   double base_error_ = 0.0;

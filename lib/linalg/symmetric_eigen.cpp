@@ -80,25 +80,27 @@ const T* SymmetricEigen<T>::rebuild(Side side) {
   return product;
 }
 
+/// U = Q_s Q_s' thin / 2 + Q_o (Omega o Q_o' thin), where Q_o is the other side. As Q_s Q_s' is
+/// I - Q_o Q_o', only Q_o has to be multiplied.
 template <class T>
-void SymmetricEigen<T>::differentiate(T* mixed, T* factor) const {
+void SymmetricEigen<T>::differentiate(T* thin, T* work) const {
   const Side side = smaller_side();
-  const std::size_t n = n_;
   const std::size_t rank = count(side);
-  const std::size_t own_first = first(side);
+  const std::size_t others = n_ - rank;
   const std::size_t other_first = side == Side::negative ? rank : 0;
-  const T* values = values_.memptr();
-  for_parts(rank, threads_for(n * rank), [=](int, std::size_t begin, std::size_t end) {
+  const T* own_values = values_.memptr() + first(side);
+  const T* other_values = values_.memptr() + other_first;
+  const T* other_vectors = vectors_.memptr() + n_ * other_first;
+  constexpr T half = 0.5;
+  blas::gemm(blas::Transpose::yes, others, rank, n_, other_vectors, thin, work);
+  for_parts(rank, threads_for(others * rank), [=](int, std::size_t begin, std::size_t end) {
     for (std::size_t k = begin; k < end; ++k) {
-      T* column = mixed + k * n;
-      const T own = values[own_first + k];
-      for (std::size_t i = own_first; i < own_first + rank; ++i) column[i] /= 2;
-      for (std::size_t i = other_first; i < other_first + n - rank; ++i) {
-        column[i] *= own / (own - values[i]);
-      }
+      const T own = own_values[k];
+      T* column = work + k * others;
+      for (std::size_t i = 0; i < others; ++i) column[i] *= own / (own - other_values[i]) - half;
     }
   });
-  blas::gemm(blas::Transpose::no, n, rank, n, vectors_.memptr(), mixed, factor);
+  blas::gemm(blas::Transpose::no, n_, rank, others, other_vectors, work, thin, half);
 }
 
 template class SymmetricEigen<float>;

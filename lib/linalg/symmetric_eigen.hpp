@@ -48,10 +48,10 @@ class SymmetricEigen {
   /// workspace is next used.
   const T* rebuild(Side side);
 
-  /// Loewner's formula. With Q_s the smaller side of the eigenvectors Q, it turns `mixed` = Q' D
-  /// Q_s into the `factor` U for which U Q_s' + Q_s U' is the derivative, along D, of that side's
-  /// part of the matrix. Both are n x (size of the side), and `mixed` is overwritten.
-  void differentiate(T* mixed, T* factor) const;
+  /// Loewner's formula. With Q_s the eigenvectors of the smaller side, it turns `thin` = D Q_s into
+  /// the U for which U Q_s' + Q_s U' is the derivative, along D, of that side's part of the matrix.
+  /// `work` is as large as `thin`.
+  void differentiate(T* thin, T* work) const;
 
   /// 2n^2 numbers, free between decompositions.
   [[nodiscard]] T* workspace() { return work_.memptr(); }

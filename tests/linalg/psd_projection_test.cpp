@@ -49,6 +49,30 @@ BOOST_AUTO_TEST_CASE(inexact_routes_stay_near_their_allowance) {
   }
 }
 
+BOOST_AUTO_TEST_CASE(an_expansion_follows_eigenvalues_across_zero) {
+  Random random(3);
+  arma::mat basis;
+  arma::mat triangle;
+  arma::qr(basis, triangle, normals(random, 40, 40));
+  for (const arma::uword negatives : {0, 1, 10, 30, 39, 40}) {
+    // The eigenvalues next to zero are 1e-5 from it, and all others at least 1.
+    arma::vec values = arma::regspace(0, 39) - static_cast<double>(negatives);
+    values.head(negatives) += 1.0 - 1e-5;
+    values.tail(40 - negatives) += 1e-5;
+    const arma::mat base = arma::symmatu(basis * arma::diagmat(values) * basis.t());
+    for (const double shift : {-1e-3, 1e-3}) {
+      detail::PsdProjection projection(40);
+      arma::vec packed = pack_symmetric(base);
+      projection.project(packed, 1e-4);
+      const arma::mat moved = base + shift * arma::eye(40, 40);
+      packed = pack_symmetric(moved);
+      projection.project(packed, 1e-4);
+      BOOST_TEST(projection.counts().expansions == 1);
+      BOOST_TEST(arma::norm(unpack_symmetric(packed) - positive_part(moved), "fro") < 1e-6);
+    }
+  }
+}
+
 BOOST_AUTO_TEST_CASE(a_failure_of_syevd_falls_back_to_another_driver) {
   detail::SymmetricEigen<double> eigen(2);
   int calls = 0;

@@ -1,13 +1,17 @@
 // Minimises theta(y) = 1/2 |(G + diag y)_+|^2 - b' y, whose gradient is diag((G + diag y)_+) - b.
-// The early steps run in single precision.
+// The early steps run in single precision, and every step allows for the curvature of the gradient.
 #include "linalg/packed.hpp"
 #include "linalg/symmetric_eigen.hpp"
 #include "models/calibration/diagonal_dual.hpp"
+#include "models/calibration/dual_derivatives.hpp"
 #include "models/calibration/first_guess.hpp"
 #include "models/calibration/routes.hpp"
 
 namespace svip::detail::calibration {
 namespace {
+
+/// A step from this error is so short that a perturbation can stand in for a decomposition.
+constexpr double perturbable_error = 2e-4;
 
 template <class T>
 class NewtonStage {
@@ -22,6 +26,7 @@ class NewtonStage {
         gradient_(n_),
         step_(n_),
         preconditioner_(n_),
+        bend_(n_),
         residual_(n_),
         direction_(n_),
         product_(n_) {
@@ -54,11 +59,41 @@ class NewtonStage {
   /// The largest relative error of a diagonal entry.
   [[nodiscard]] double error() const { return error_; }
 
+  /// Whether double precision should take over after the next step: if that step is expected to
+  /// finish or, where rounding will spoil it, to come close enough for `perturb`.
+  [[nodiscard]] bool is_nearly_done() const {
+    const arma::Col<T>& values = eigen_.values();
+    const double force = -arma::accu(values.head(eigen_.count(Side::negative))) / arma::accu(b_);
+    const double tolerable = 2.0 * (1.0 + force) * run_.tolerance();
+    const double rounding = 0.3 * std::numeric_limits<T>::epsilon() * values.back() / b_.min();
+    const double expected = 0.1 * square(error_);
+    return expected <= std::max(tolerable, rounding > tolerable ? perturbable_error : 1e-7);
+  }
+
   /// Takes the Newton step, without evaluating there.
   void move() {
     const auto timer = run_.time(Phase::newton);
+    fit_parabolas(eigen_, preconditioner_, bend_);
+    preconditioner_ += 1e-12;
+    // Aim at the root of each entry's parabola. That cuts the next error about sixfold.
+    for (std::size_t i = 0; i < n_; ++i) {
+      const double slope = preconditioner_[i];
+      const double root =
+          std::sqrt(std::max(0.25, 1.0 - 4.0 * bend_[i] * gradient_[i] / square(slope)));
+      residual_[i] = -gradient_[i] * std::max(std::max(0.5, slope), 2.0 / (1.0 + root));
+    }
     solve_newton_system();
+    if (!(dot(gradient_, step_) < 0.0)) {
+      residual_ = -gradient_;
+      solve_newton_system();
+    }
     y_ += step_;
+  }
+
+  /// After `move`: brings the two parts, and nothing else, up to date without a decomposition.
+  bool perturb() {
+    const auto timer = run_.time(Phase::psd_projection);
+    return error_ <= perturbable_error && perturb_parts(eigen_, step_);
   }
 
   /// Evaluates after `move`, and backs off until it has made progress; false if it cannot.
@@ -97,20 +132,21 @@ class NewtonStage {
   [[nodiscard]] T* workspace() { return eigen_.workspace(); }
 
  private:
-  /// Preconditioned conjugate gradients, to an accuracy that keeps the convergence quadratic.
+  /// Preconditioned conjugate gradients for the right side in residual_, to an accuracy that keeps
+  /// the convergence quadratic.
   void solve_newton_system() {
     constexpr int max_steps = 200;
-    build_preconditioner();
-    const double accuracy = std::clamp(0.1 * error_, 1e-4, 0.1);
+    const double accuracy = std::clamp(0.03 * error_, 1e-4, 0.1);
     step_.zeros();
     direction_.zeros();
-    residual_ = -gradient_;
     double fit = 1.0;
     for (int count = 0; count < max_steps; ++count) {
       const double previous = fit;
       fit = sum_of(n_, [&](std::size_t i) { return square(residual_[i]) / preconditioner_[i]; });
       direction_ = residual_ / preconditioner_ + (fit / previous) * direction_;
-      multiply_jacobian(direction_, product_);
+      multiply_jacobian(eigen_, direction_, product_);
+      product_ +=
+          1e-6 * std::min(error_, 1.0) * preconditioner_ % direction_;  // it may be singular
       const double curvature = dot(direction_, product_);
       if (!(curvature > 0.0)) break;
       step_ += (fit / curvature) * direction_;
@@ -118,59 +154,6 @@ class NewtonStage {
       if (largest_of(n_, [&](std::size_t i) { return residual_[i] / b_[i]; }) <= accuracy * error_)
         break;
     }
-  }
-
-  /// product = diag(P'(diag h)), and a little of h in case that is singular.
-  void multiply_jacobian(const arma::vec& h, arma::vec& product) {
-    const Side side = eigen_.smaller_side();
-    const std::size_t rank = eigen_.count(side);
-    const T* side_vectors = eigen_.vectors().memptr() + n_ * eigen_.first(side);
-    T* thin = eigen_.workspace();
-    T* mixed = thin + n_ * rank;
-    for (std::size_t k = 0; k < rank; ++k) {
-      for (std::size_t i = 0; i < n_; ++i) {
-        thin[i + k * n_] = static_cast<T>(h[i]) * side_vectors[i + k * n_];
-      }
-    }
-    blas::gemm(blas::Transpose::yes, n_, rank, n_, eigen_.vectors().memptr(), thin, mixed);
-    eigen_.differentiate(mixed, thin);
-    product.zeros();
-    for (std::size_t k = 0; k < rank; ++k) {
-      for (std::size_t i = 0; i < n_; ++i)
-        product[i] += 2.0 * thin[i + k * n_] * side_vectors[i + k * n_];
-    }
-    if (side == Side::negative) product = h - product;
-    product += 1e-6 * std::min(error_, 1.0) * preconditioner_ % h;
-  }
-
-  /// The Jacobian's diagonal: sum over k, l of Q_ik^2 Omega_kl Q_il^2, where Omega is 1 between
-  /// positive eigenvalues, 0 between negative ones, and p / (p - m) between p and m.
-  void build_preconditioner() {
-    const std::size_t negatives = eigen_.count(Side::negative);
-    const std::size_t positives = n_ - negatives;
-    const T* vectors = eigen_.vectors().memptr();
-    const T* values = eigen_.values().memptr();
-    T* squares = eigen_.workspace();  // of the negative side
-    T* omega = squares + n_ * negatives;
-    T* mixed = omega + negatives * positives;
-    for_entries(n_ * negatives, [=](std::size_t k) { squares[k] = vectors[k] * vectors[k]; });
-    for (std::size_t p = 0; p < positives; ++p) {
-      const T value = values[negatives + p];
-      for (std::size_t m = 0; m < negatives; ++m)
-        omega[m + p * negatives] = value / (value - values[m]);
-    }
-    std::fill_n(mixed, n_ * positives, T{0});
-    blas::gemm(blas::Transpose::no, n_, positives, negatives, squares, omega, mixed);
-    preconditioner_.fill(1e-12);
-    product_.zeros();
-    for (std::size_t p = 0; p < positives; ++p) {
-      for (std::size_t i = 0; i < n_; ++i) {
-        const double share = square(vectors[i + (negatives + p) * n_]);
-        product_[i] += share;
-        preconditioner_[i] += 2.0 * share * mixed[i + p * n_];
-      }
-    }
-    preconditioner_ += arma::square(product_);
   }
 
   const DiagonalDual& dual_;
@@ -183,7 +166,8 @@ class NewtonStage {
   double error_ = infinity;
   arma::vec gradient_;
   arma::vec step_;
-  arma::vec preconditioner_;
+  arma::vec preconditioner_;  // the Jacobian's diagonal
+  arma::vec bend_;
   arma::vec residual_;
   arma::vec direction_;
   arma::vec product_;
@@ -208,7 +192,7 @@ std::optional<Status> approach(const DiagonalDual& dual, arma::vec& y, Run& run,
     if (const std::optional<Status> limit = stop_at_limit(stage, run, answer)) return limit;
     if (!progressing) return std::nullopt;
     stage.move();
-    if (stage.error() < 1e-2) return std::nullopt;
+    if (stage.is_nearly_done()) return std::nullopt;
     run.begin_iteration();
   }
 }
@@ -229,21 +213,22 @@ std::optional<Status> run_dual_newton(const Model& model, Run& run, Answer& answ
   NewtonStage<double> stage(dual, y, run);
   run.begin_iteration();
   stage.evaluate();
+  const auto confirms = [&] {
+    stage.write_answer(answer);
+    const auto timer = run.time(Phase::termination);
+    if (!dual.confirm(answer, run, stage.workspace())) return false;
+    static_cast<void>(run.end_iteration());
+    return true;
+  };
   bool progressing = true;
   for (int step = 0;; ++step) {
     const bool last = !progressing || step == max_steps;
-    if (last || stage.error() <= 1e3 * run.tolerance()) {
-      stage.write_answer(answer);
-      const auto timer = run.time(Phase::termination);
-      if (dual.confirm(answer, run, stage.workspace())) {
-        static_cast<void>(run.end_iteration());
-        return Status::solved;
-      }
-    }
+    if ((last || stage.error() <= 1e3 * run.tolerance()) && confirms()) return Status::solved;
     const std::optional<Status> limit = stop_at_limit(stage, run, answer);
     if (limit || last) return limit;
     run.begin_iteration();
     stage.move();
+    if (stage.perturb() && confirms()) return Status::solved;
     progressing = stage.search();
   }
 }

@@ -35,7 +35,7 @@ FirstGuess first_guess(const ScaledProblem& problem, const Answer& answer) {
   FirstGuess guess = answer.matrix.empty() ? project_with_trace(problem)
                                            : FirstGuess{problem.pack_matrix(answer.matrix),
                                                         problem.pack_multiplier(answer.multiplier)};
-  guess.penalty = 0.5 + 0.5 * problem.trace_ratio(guess.multiplier);
+  guess.penalty = 0.5 + 0.45 * problem.trace_ratio(guess.multiplier);
   return guess;
 }
 

@@ -31,8 +31,6 @@ class FlooredCone {
   /// cone's workspace.
   void negative_part_of(Span u);
 
-  [[nodiscard]] PsdProjection& projection() { return projection_; }
-
  private:
   void add_to_diagonal(Span u, double sign, const arma::vec& entries) const;
   /// u <- Q u Q, where Q projects off the null vectors.
