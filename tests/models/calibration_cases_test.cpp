@@ -57,6 +57,20 @@ BOOST_AUTO_TEST_CASE(a_sample_correlation_of_few_observations_gets_a_cholesky_fa
   }
 }
 
+BOOST_AUTO_TEST_CASE(a_singular_sample_correlation_with_missing_entries_is_solved) {
+  Random random(1);
+  const arma::mat sample = arma::symmatu(arma::cor(normals(random, 20, 40)));
+  Calibration problem{.matrix = sample, .missing_is_free = true};
+  problem.matrix.diag(1).fill(arma::datum::nan);
+  problem.matrix.diag(-1).fill(arma::datum::nan);
+  const CalibrationResult result = calibrate(problem, {.max_iterations = 1000});
+  BOOST_TEST(result.status == Status::solved);
+  verify_valid(problem, result);
+  BOOST_TEST(mentions(result.warnings.at(0), {"lower bound"}));
+  // At this rank the other entries determine the missing ones.
+  BOOST_TEST(difference(result.matrix, sample) < 1e-6);
+}
+
 BOOST_AUTO_TEST_CASE(constraints_with_no_strictly_feasible_point_are_solved) {
   // Rows 1 and 2 become equal, so both entries of the third column become their mean.
   Calibration merged{.matrix = {{1, 1, 0.2}, {1, 1, 0.6}, {0.2, 0.6, 1}},

@@ -186,6 +186,13 @@ class Calibrator {
     result_.valid = answer_.valid;
     result_.distance = weighted_distance(model_, answer_.matrix);
     result_.lower_bound = answer_.lower_bound;
+    if (status == Status::solved && !options_.published &&
+        result_.distance - result_.lower_bound >
+            run_.tolerance() * distance_scale(model_, result_.distance)) {
+      result_.warnings.emplace_back(
+          "the iterates converged to rounding, but the distance is too small for its lower bound "
+          "to be sharp; the gap is measured by entry");
+    }
     result_.objective = 0.5 * square(result_.distance);
     result_.eigenvalue_floor = model_.floor;
     static_cast<CalibrationPoint&>(result_) = to_user_scale(problem_, model_, std::move(answer_));

@@ -8,9 +8,10 @@ namespace svip::detail::calibration {
 namespace {
 
 /// The error of a projection, as a share of the mismatch that is left.
-constexpr double projection_accuracy = 0.15;
+constexpr double projection_accuracy = 0.25;
 /// Beyond this, a new scaling is worth the restart.
 constexpr double max_imbalance = 10.0;
+constexpr double rounding_residual = 1e-13;
 
 }  // namespace
 
@@ -133,8 +134,19 @@ bool Referee::confirm(const Candidate& candidate) {
     return false;
   }
   if (write_certain_multiplier(candidate)) {
-    record_gap(model_, weighted_distance(model_, answer_.matrix), answer_, run_);
+    const double distance = weighted_distance(model_, answer_.matrix);
+    record_gap(model_, distance, answer_, run_);
+    if (!run_.residuals_meet(run_.tolerance()) &&
+        std::max(run_.residuals().primal, run_.residuals().dual) <= rounding_residual) {
+      // Each entry of weight zero takes the rounding of Z off the bound, which can swamp the square
+      // of a tiny distance. No iteration would mend that, so the gap is judged by entry.
+      run_.record_gap((distance - answer_.lower_bound) /
+                      (distance + static_cast<double>(model_.n) * distance_scale(model_, 0.0)));
+    }
     answer_.valid = run_.residuals_meet(run_.tolerance());
+    // Where weights are zero, the gap falls only in step with the mismatch.
+    const double shortfall = run_.tolerance() / run_.residuals().gap.value_or(infinity);
+    next_attempt_ = std::clamp(0.2 * shortfall, 0.03, 0.7) * relative_mismatch_;
   }
   // The multiplier may only be stale: try once more, straight after an exact projection.
   if (!answer_.valid && !cone_.was_exact()) {
