@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <array>
-#include <charconv>
 #include <cmath>
 #include <limits>
 
@@ -179,7 +178,7 @@ class CellReader {
     const char* end = text.data() + text.size();
     for (const char* at = text.data() + first_end; at != end;) {
       double value = 0.0;
-      const auto [next, error] = std::from_chars(at + 1, end, value);
+      const auto [next, error] = read_double(at + 1, end, value);
       if (*at != dialect_.delimiter || error != std::errc() || std::isnan(value) ||
           row.values.size() == max_columns) {
         row.values.clear();

@@ -54,6 +54,26 @@ bool is_grouped(std::string_view text, char separator) {
 
 }  // namespace
 
+std::from_chars_result read_double(const char* begin, const char* end, double& value) {
+  // Up to 15 digits and their power of ten are both exact, so their quotient is rounded correctly.
+  constexpr std::ptrdiff_t exact_digits = 15;
+  const bool is_negative = begin != end && *begin == '-';
+  const char* first = begin + (is_negative ? 1 : 0);
+  const char* last = first + std::min(end - first, exact_digits);
+  const char* at = first;
+  std::int64_t digits = 0;
+  std::int64_t scale = 1;
+  for (; at != last && is_digit(*at); ++at) digits = 10 * digits + (*at - '0');
+  const bool starts_with_digit = at != first;
+  if (at != last && *at == '.') {
+    for (++at; at != last && is_digit(*at); ++at, scale *= 10) digits = 10 * digits + (*at - '0');
+  }
+  const bool goes_on = at != end && (at == last || *at == 'e' || *at == 'E');
+  if (!starts_with_digit || goes_on) return std::from_chars(begin, end, value);
+  value = (is_negative ? -1.0 : 1.0) * (static_cast<double>(digits) / static_cast<double>(scale));
+  return {at, std::errc()};
+}
+
 std::optional<double> parse_number(std::string_view text) {
   if (const std::optional<double> value = parse_plain(text)) return value;
   if (text.size() > longest_number) return std::nullopt;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <charconv>
 #include <cstddef>
 #include <optional>
 #include <string_view>
@@ -11,6 +12,9 @@ namespace svip::detail {
 /// A number as C or Fortran prints it, in any locale; also with a plus or a Unicode minus.
 /// Infinities and NaN are numbers here. What overflows is infinite.
 std::optional<double> parse_number(std::string_view text);
+
+/// As std::from_chars, and several times quicker on short decimals such as -0.25.
+std::from_chars_result read_double(const char* begin, const char* end, double& value);
 
 /// A finite number; otherwise an error for the reader's line.
 double require_finite(const TextReader& reader, std::string_view text);

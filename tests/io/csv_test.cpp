@@ -1,3 +1,4 @@
+#include "io/number.hpp"
 #include "io/symmetric_table.hpp"
 #include "tests/support/testing.hpp"
 
@@ -91,6 +92,26 @@ BOOST_AUTO_TEST_CASE(rows_far_from_the_top_are_read_like_the_first) {
       BOOST_TEST(arma::accu(table.values) == 40.5);
     }
     BOOST_TEST(rejects([&] { table_of(identity_with("0.5x", label)); }, {"line 36", "0.5x"}));
+  }
+}
+
+BOOST_AUTO_TEST_CASE(decimals_of_any_length_are_read_as_strtod_reads_them) {
+  Random random(1);
+  const auto digits = [&](std::uint64_t most) {
+    std::string text(random.below(most + 1), '0');
+    for (char& digit : text) digit = static_cast<char>('0' + random.below(10));
+    return text;
+  };
+  for (int trial = 0; trial < 20'000; ++trial) {
+    const std::string text = std::array{"", "-"}[random.below(2)] +
+                             digits(trial % 2 == 0 ? 2 : 18) +
+                             std::array{".", ""}[random.below(2)] + digits(18) +
+                             std::array{"", ",1", "e-3", "E2", "e", ".5"}[random.below(6)];
+    char* expected_end = nullptr;
+    const double expected = std::strtod(text.c_str(), &expected_end);
+    double value = 0.0;
+    const char* end = detail::read_double(text.data(), text.data() + text.size(), value).ptr;
+    BOOST_TEST_REQUIRE((value == expected && end == expected_end), text);
   }
 }
 
