@@ -1,6 +1,7 @@
 """Runs svip, R's nearPD, statsmodels' corr_nearest and SCS on `signed`, and checks each answer."""
 
 import argparse
+import statistics
 import subprocess
 import time
 import warnings
@@ -74,7 +75,8 @@ def solve_scs(C: Array, bound: float | None) -> tuple[Array, float]:
 def compare(C: Array, bound: float | None, folder: Path, settings: argparse.Namespace) -> None:
     flags = [] if bound is None else ["--lower", str(-bound), "--upper", str(bound)]
     command = ["calibrate", f"{folder}/C.npy", *flags, "-o", f"{folder}/X.npy", "--json"]
-    ours = run_svip(settings.svip, command)["seconds"]["solve"]
+    # A run of a second is easily disturbed, and it sets the peers' cap.
+    ours = statistics.median(run_svip(settings.svip, command)["seconds"]["solve"] for _ in range(3))
     cap = settings.cap_ratio * ours
 
     def report(solver: str, answer: tuple[Array, float] | None) -> None:

@@ -4,6 +4,8 @@
 #include <array>
 #include <cmath>
 #include <limits>
+#include <set>
+#include <utility>
 
 #include "io/number.hpp"
 #include "io/text_reader.hpp"
@@ -44,6 +46,11 @@ void for_cells(std::string_view line, char delimiter, const Visit& visit) {
 bool starts_with_error_value(std::string_view text) {
   constexpr std::array errors{"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!"};
   return std::ranges::any_of(errors, [=](const char* error) { return text.starts_with(error); });
+}
+
+bool has_comment_mark(std::string_view text) {
+  return (text.starts_with('#') && !starts_with_error_value(text)) || text.starts_with('%') ||
+         text.starts_with("//");
 }
 
 struct Record {
@@ -98,7 +105,7 @@ class CellReader {
     for (const Record& record : head) add_row(record.text, record.line, true);
     head.clear();
     while (const auto record = next_record()) add_row(*record, reader_.line_number(), false);
-    return {std::move(rows_), std::move(blank_lines_), margin_};
+    return {std::move(rows_), std::move(blank_lines_), margin_, comment_cells()};
   }
 
  private:
@@ -110,15 +117,44 @@ class CellReader {
         if (dialect_.delimiter == 0) dialect_.delimiter = text[4];
         continue;
       }
-      const bool comment = (text.starts_with('#') && !starts_with_error_value(text)) ||
-                           text.starts_with('%') || text.starts_with("//");
+      const bool comment = is_comment(text);
+      if (comment && is_above_table_) comment_ = text;
       const bool is_blank = text.find_first_not_of(",;\t \"") == none;
       if (is_blank && line->find_first_of(",;\t") != none && blank_lines_.size() < max_columns)
         blank_lines_.push_back(reader_.line_number());
       if (comment || is_blank) continue;
+      if (std::exchange(is_above_table_, false)) note_marked_labels(text);
       return opens_quote(*line) ? join_lines(*line) : *line;
     }
     return std::nullopt;
+  }
+
+  /// A row whose label, such as "% change", is in the header is no comment.
+  [[nodiscard]] bool is_comment(std::string_view text) const {
+    return has_comment_mark(text) &&
+           !marked_labels_.contains(text.substr(0, text.find_first_of(",;\t")));
+  }
+
+  void note_marked_labels(std::string_view header) {
+    for (const char delimiter : {',', ';', '\t'}) {
+      for_cells(header, delimiter, [&](std::string_view cell) {
+        if (has_comment_mark(cell)) marked_labels_.emplace(cell);
+        return marked_labels_.size() < max_columns;
+      });
+    }
+  }
+
+  [[nodiscard]] std::vector<std::string> comment_cells() const {
+    std::vector<std::string> cells;
+    const std::size_t start = comment_.find_first_not_of("#%/ \t");
+    if (start == none) return cells;
+    for_cells(std::string_view(comment_).substr(start), dialect_.delimiter,
+              [&](std::string_view cell) {
+                cells.emplace_back(cell);
+                return cells.size() <= max_columns;
+              });
+    if (!cells.empty()) cells[0].insert(0, comment_, 0, start);
+    return cells;
   }
 
   static bool opens_quote(std::string_view line) {
@@ -242,6 +278,9 @@ class CellReader {
   Dialect dialect_;
   std::size_t margin_ = 0;
   std::string joined_;
+  bool is_above_table_ = true;
+  std::set<std::string, std::less<>> marked_labels_;
+  std::string comment_;
   std::deque<CellRow> rows_;
   std::vector<std::size_t> blank_lines_;
   std::size_t last_width_ = 0;

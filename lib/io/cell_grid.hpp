@@ -44,6 +44,8 @@ struct CellGrid {
   /// The lines that held nothing but delimiters.
   std::vector<std::size_t> blank_lines;
   std::size_t margin = 0;  ///< the count of empty columns on the left
+  /// The cells of the last comment above the first row.
+  std::vector<std::string> comment{};
 
   /// The order of the square that the rows make with their blanks, under a header if `has_header`;
   /// 0 if there are no blank rows or no such square.

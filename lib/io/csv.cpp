@@ -57,6 +57,8 @@ class TableBuilder {
     check_decimal_marks();
     check_shape();
     if (header_) read_header();
+    if (!header_ && grid.comment.size() == columns_)
+      table_.comment_labels = std::move(grid.comment);
     fill_values();
     return std::move(table_);
   }
@@ -65,8 +67,13 @@ class TableBuilder {
   /// A blank row is spacing, unless it completes a square that a header, another table or the
   /// user's flag vouches for. If so, it is put back, and the layout is known.
   std::optional<LabelLayout> keep_blank_variables(CellGrid& grid) {
-    const bool has_header = !grid.rows.empty() && grid.rows.front().text.later;
-    const std::size_t order = options_.shape == Shape::any ? 0 : grid.order_with_blanks(has_header);
+    if (options_.shape == Shape::any || grid.rows.empty()) return std::nullopt;
+    const bool has_header =
+        grid.rows.front().text.later || (grid.order_with_blanks(true) > 0 &&
+                                         (options_.labels && options_.order == 0
+                                              ? options_.labels->columns && !options_.labels->rows
+                                              : has_numeric_header(grid.rows)));
+    const std::size_t order = grid.order_with_blanks(has_header);
     if (order == 0) return std::nullopt;
     const bool keeps =
         has_header || (options_.order > 0 ? options_.order == order : options_.missing_is_free);
@@ -89,17 +96,20 @@ class TableBuilder {
   }
 
   /// Once another table has settled the number of variables, numbers of just that shape have no
-  /// room for labels, and a column beside a vector must hold its labels.
+  /// room for labels, and one more row, or a column beside a vector, must hold them.
   [[nodiscard]] std::optional<LabelLayout> layout_by_size() const {
     const std::size_t n = options_.order;
-    if (is_bare(n, n)) return LabelLayout{};
-    if (options_.shape != Shape::square_or_vector) return std::nullopt;
-    if (is_bare(n, 1) || is_bare(1, n)) return LabelLayout{};
+    const std::size_t height = rows_.size();
+    const bool may_be_vector = options_.shape == Shape::square_or_vector;
+    if (is_bare(n, n) || (may_be_vector && (is_bare(n, 1) || is_bare(1, n)))) return LabelLayout{};
+    if ((is_bare(n + 1, n) || (may_be_vector && is_bare(2, n))) && has_numeric_header(rows_))
+      return LabelLayout{.columns = true};
     // "1,5" may also be one number, unless the delimiter is given or a decimal mark shows.
     const auto has_mark = [](const CellRow& row) { return row.point.later || row.comma.later; };
     const auto has_label = [](const CellRow& row) { return row.number.first; };
     const bool is_labelled =
-        is_bare(n, 2) && std::ranges::all_of(rows_, has_label) &&
+        may_be_vector && n > 2 && height >= n && is_bare(height, 2) &&
+        std::ranges::all_of(rows_, has_label) &&
         (options_.dialect.delimiter != 0 || std::ranges::any_of(rows_, has_mark));
     return is_labelled ? std::optional(LabelLayout{.rows = true}) : std::nullopt;
   }

@@ -18,6 +18,21 @@ bool is_whole(double value) {
   return value == std::floor(value);
 }
 
+bool are_distinct(const std::vector<double>& values) {
+  return std::ranges::none_of(values, [](double v) { return std::isnan(v); }) &&
+         std::set(values.begin(), values.end()).size() == values.size();
+}
+
+bool same_members(const std::vector<double>& left, const std::vector<double>& right) {
+  return are_distinct(left) && are_distinct(right) &&
+         std::set(left.begin(), left.end()) == std::set(right.begin(), right.end());
+}
+
+bool counts_upwards(const std::vector<double>& values) {
+  return values.size() > 1 && std::ranges::all_of(values, is_whole) && are_distinct(values) &&
+         (std::ranges::is_sorted(values) || std::ranges::min(values) > 1.0);
+}
+
 class Detector {
  public:
   Detector(const std::deque<CellRow>& rows, Shape shape, const std::string& name)
@@ -113,21 +128,6 @@ class Detector {
     return values;
   }
 
-  static bool are_distinct(const std::vector<double>& values) {
-    return std::ranges::none_of(values, [](double v) { return std::isnan(v); }) &&
-           std::set(values.begin(), values.end()).size() == values.size();
-  }
-
-  static bool same_members(const std::vector<double>& left, const std::vector<double>& right) {
-    return are_distinct(left) && are_distinct(right) &&
-           std::set(left.begin(), left.end()) == std::set(right.begin(), right.end());
-  }
-
-  static bool counts_upwards(const std::vector<double>& values) {
-    return values.size() > 1 && std::ranges::all_of(values, is_whole) && are_distinct(values) &&
-           (std::ranges::is_sorted(values) || std::ranges::min(values) > 1.0);
-  }
-
   /// Whether the square below and to the right of that cell is symmetric, where it is filled in.
   [[nodiscard]] bool is_symmetric_from(std::size_t row, std::size_t column) const {
     for (std::size_t i = 0; row + i < rows_.size(); ++i) {
@@ -192,6 +192,14 @@ void drop_prose(std::deque<CellRow>& rows) {
            std::ranges::find(rows.front().texts, row.texts[0]) == rows.front().texts.end();
   };
   while (rows.size() > 1 && is_note(rows.back())) rows.pop_back();
+}
+
+bool has_numeric_header(const std::deque<CellRow>& rows) {
+  const std::vector<double>& top = rows.front().values;
+  bool mirrors_side = rows.size() == top.size();
+  for (std::size_t i = 1; mirrors_side && i < rows.size(); ++i)
+    mirrors_side = rows[i].values[0] == top[i];
+  return counts_upwards(top) && !mirrors_side;
 }
 
 LabelLayout detect_labels(const std::deque<CellRow>& rows, Shape shape, const std::string& name) {

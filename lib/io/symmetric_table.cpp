@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 #include <unordered_map>
 
 #include "io/matrix_file.hpp"
@@ -58,6 +59,15 @@ bool is_counter(const Labels& labels) {
     return true;
   };
   return counts_from("", 0) || counts_from("", 1) || counts_from("V", 1) || counts_from("Var", 1);
+}
+
+/// The table's labels or, failing those, its comment's, with and without the mark.
+std::vector<Labels> possible_labels(const Table& table) {
+  if (!variable_labels(table).empty()) return {variable_labels(table)};
+  if (table.comment_labels.empty()) return {};
+  Labels unmarked = table.comment_labels;
+  unmarked[0].erase(0, unmarked[0].find_first_not_of("#%/ \t"));
+  return {unmarked, table.comment_labels};
 }
 
 void align_columns(Table& table, const std::string& name) {
@@ -135,17 +145,29 @@ const std::vector<std::string>& variable_labels(const Table& table) {
 }
 
 arma::mat matched_values(Table table, const Table& reference, const std::string& name) {
-  const Labels& own = variable_labels(table);
-  const Labels& wanted = variable_labels(reference);
-  if (own.empty() || wanted.empty() || own == wanted) return std::move(table.values);
-  const arma::uvec positions = positions_of(wanted, own);
-  if (positions.max() < own.size()) {
-    if (table.values.is_square()) return table.values(positions, positions);
-    return table.values.elem(positions);
+  const bool both_labelled = !variable_labels(table).empty() && !variable_labels(reference).empty();
+  const bool is_one_labelled = variable_labels(table).empty() != variable_labels(reference).empty();
+  std::optional<std::string> absent;
+  for (const Labels& own : possible_labels(table)) {
+    for (const Labels& wanted : possible_labels(reference)) {
+      if (own == wanted) return std::move(table.values);
+      const arma::uvec positions = positions_of(wanted, own);
+      const std::size_t found = arma::accu(positions < own.size());
+      if (found == wanted.size()) {
+        if (table.values.is_square()) return table.values(positions, positions);
+        return table.values.elem(positions);
+      }
+      // A comment that matches for the most part was meant as labels.
+      if (!absent && !is_counter(own) &&
+          (both_labelled || (is_one_labelled && 2 * found > wanted.size())))
+        absent = wanted[positions.index_max()];
+    }
   }
-  if (is_counter(own)) return std::move(table.values);
-  reject("{}: the variable {} is missing from its labels, or is there twice", name,
-         excerpt(wanted[positions.index_max()]));
+  if (absent) {
+    reject("{}: the variable {} is missing from its labels, or is there twice", name,
+           excerpt(*absent));
+  }
+  return std::move(table.values);
 }
 
 }  // namespace svip::detail

@@ -16,6 +16,9 @@ struct Table {
   std::vector<std::string> row_labels{};
   std::vector<std::string> column_labels{};
   std::string corner{};
+  /// In place of a header, a comment with a word for each column, as NumPy writes one; the first
+  /// has the comment's mark. They are labels only if they match another table's.
+  std::vector<std::string> comment_labels{};
   /// The line that each row came from, where the format has such a thing.
   std::vector<std::size_t> lines{};
   /// What the reader had to assume.

@@ -208,10 +208,49 @@ BOOST_AUTO_TEST_CASE(the_size_of_the_main_table_settles_numeric_labels) {
   options.dialect.delimiter = ',';
   BOOST_TEST(difference(matched("90,3\n70,1\n80,2\n"), arma::vec{1, 2, 3}) == 0.0);
 
+  BOOST_TEST(difference(matched("90,3\n60,9\n70,1\n80,2.5\n"), weights) == 0.0);
+  BOOST_TEST(difference(matched("90,70,80\n3,1,2.5\n"), weights) == 0.0);
+  BOOST_TEST(matched("80,70,90\n,,0.5\n,,0.2\n0.5,0.2,\n")(0, 2) == 0.2);
+
   // The flag that the main table needed does not cut into a table with no labels.
   options.labels = {true, true};
   BOOST_TEST(difference(matched("1\n2.5\n3\n"), weights) == 0.0);
   BOOST_TEST(difference(matched("1,1,1\n1,1,1\n1,1,1\n"), arma::ones(3, 3)) == 0.0);
+}
+
+BOOST_AUTO_TEST_CASE(a_numeric_header_stays_a_header_beside_a_blank_row) {
+  const auto filled_in = [](const std::string& text, const detail::TableOptions& options) {
+    return table_of(text, options).values.replace(arma::datum::nan, 9.0).eval();
+  };
+  for (const std::size_t order : {0, 3}) {
+    BOOST_TEST(difference(filled_in("0,1,2\n,0.2,\n0.2,,\n,,\n", {.order = order}),
+                          {{9, 0.2, 9}, {0.2, 9, 9}, {9, 9, 9}}) == 0.0);
+    BOOST_TEST(difference(filled_in("0,1,2\n,0.2,0.3\n,,0.1\n,,\n", {.order = order}),
+                          {{9, 0.2, 0.3}, {0.2, 9, 0.1}, {0.3, 0.1, 9}}) == 0.0);
+    BOOST_TEST(difference(filled_in("1,2,3\n2,4,6\n3,6,8\n,,\n", {.order = order}),
+                          {{1, 2, 3}, {2, 4, 6}, {3, 6, 8}}) == 0.0);
+  }
+  BOOST_TEST(difference(filled_in("0.5,2,10\n,,\n,1,0\n,0,1\n", {.labels = {{false, true}}}),
+                        {{9, 9, 9}, {9, 1, 0}, {9, 0, 1}}) == 0.0);
+}
+
+BOOST_AUTO_TEST_CASE(labels_may_look_like_comments) {
+  const std::string identity = "1,0,0\n0,1,0\n0,0,1\n";
+  const auto matched = [&](const std::string& header, const std::string& text) {
+    return detail::matched_values(table_of(text), table_of(header + identity), "in.csv");
+  };
+  const std::string reversed = "9,8,7\n8,5,4\n7,4,1\n";
+  const arma::mat expected{{1, 4, 7}, {4, 5, 8}, {7, 8, 9}};
+  for (const auto& [header, text] : std::vector<std::pair<std::string, std::string>>{
+           {"a,b,c\n", "# c,b,a\n" + reversed},
+           {"# a,b,c\n", "c,b,a\n" + reversed},
+           {"# a,b,c\n", "# c b a\n9 8 7\n8 5 4\n7 4 1\n"},
+           {"% chg,b,c\n", "c,b,% chg\n" + reversed},
+           {"#1,b,c\n", ",c,b,#1\nc,9,8,7\nb,8,5,4\n# a, remark\n#1,7,4,1\n"},
+           {"a,b,c\n", "# made, checked, sent\n1,4,7\n4,5,8\n7,8,9\n"}}) {
+    BOOST_TEST(difference(matched(header, text), expected) == 0.0);
+  }
+  BOOST_TEST(rejects([&] { matched("a,b,c\n", "# c,b,x\n" + reversed); }, {"\"a\" is missing"}));
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -12,6 +12,7 @@ constexpr double projection_accuracy = 0.25;
 /// Beyond this, a new scaling is worth the restart.
 constexpr double max_imbalance = 10.0;
 constexpr double rounding_residual = 1e-13;
+constexpr double tiny_distance = 1e-4;
 
 }  // namespace
 
@@ -137,6 +138,7 @@ bool Referee::confirm(const Candidate& candidate) {
     const double distance = weighted_distance(model_, answer_.matrix);
     record_gap(model_, distance, answer_, run_);
     if (!run_.residuals_meet(run_.tolerance()) &&
+        distance < tiny_distance * model_.typical_weight &&
         std::max(run_.residuals().primal, run_.residuals().dual) <= rounding_residual) {
       // Each entry of weight zero takes the rounding of Z off the bound, which can swamp the square
       // of a tiny distance. No iteration would mend that, so the gap is judged by entry.
