@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include "methods/termination/measures.hpp"
+
 namespace svip {
 
 std::string_view to_string(Status status) {
@@ -27,8 +29,7 @@ double Run::elapsed() const {
 }
 
 bool Run::residuals_meet(double tolerance) const {
-  return residuals_.primal <= tolerance && residuals_.dual <= tolerance &&
-         residuals_.gap.value_or(0.0) <= tolerance;
+  return meets(residuals_, tolerance);
 }
 
 bool Run::is_out_of_time() const {
@@ -46,7 +47,9 @@ std::optional<Status> Run::end_iteration() {
 
 std::optional<Status> Run::limit_reached() const {
   if (interrupted_) return Status::interrupted;
-  if (iterations_ >= options_.max_iterations) return Status::iteration_limit;
+  if (iterations_ >= options_.max_iterations || !reason_to_give_up_.empty()) {
+    return Status::iteration_limit;
+  }
   if (is_out_of_time()) return Status::time_limit;
   return std::nullopt;
 }
@@ -61,13 +64,18 @@ void Run::summarise(Status status, Summary& summary) const {
   for (std::size_t k = 0; k < names.size(); ++k) {
     if (seconds_[k] > 0.0) summary.seconds_by_phase[names[k]] = seconds_[k];
   }
-  if (status == Status::iteration_limit) {
+  if (status == Status::iteration_limit && !reason_to_give_up_.empty()) {
+    summary.message = reason_to_give_up_;
+  } else if (status == Status::iteration_limit) {
     summary.message = fmt::format("stopped at the limit of {} iterations", options_.max_iterations);
   } else if (status == Status::time_limit && options_.time_limit) {
     summary.message =
         fmt::format("stopped at the time limit of {} s", options_.time_limit->count());
   } else if (status == Status::interrupted) {
     summary.message = "stopped on request";
+  }
+  if ((status == Status::iteration_limit || status == Status::time_limit) && !remark_.empty()) {
+    summary.message += "; " + remark_;
   }
   summary.seconds = elapsed();
 }

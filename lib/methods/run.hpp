@@ -4,6 +4,7 @@
 #include <chrono>
 #include <cstdint>
 #include <optional>
+#include <string>
 
 #include "svip/options.hpp"
 #include "svip/summary.hpp"
@@ -69,6 +70,10 @@ class Run {
   void begin_iteration() { ++iterations_; }
   void record(const Residuals& residuals) { residuals_ = residuals; }
   void record_gap(double gap) { residuals_.gap = gap; }
+  /// Ends the solve here, as the iteration limit would, with `reason` as its message.
+  void give_up(std::string reason) { reason_to_give_up_ = std::move(reason); }
+  /// Added to the message, if a limit ends the solve.
+  void remark(std::string text) { remark_ = std::move(text); }
   /// Reports progress, and says whether a limit or the user ends the solve here.
   [[nodiscard]] std::optional<Status> end_iteration();
   /// The same answer, without a report.
@@ -87,6 +92,8 @@ class Run {
   std::array<double, static_cast<int>(Phase::count)> seconds_{};
   std::int64_t iterations_ = 0;
   bool interrupted_ = false;
+  std::string reason_to_give_up_;
+  std::string remark_;
   Residuals residuals_;
   std::function<std::any()> copy_point_;
   std::function<std::any(std::any)> translate_;
