@@ -17,6 +17,10 @@ struct Result : Summary, Point {
   std::string y_prediction{};
   /// Numerical factorisations made for this solve.
   std::int64_t factorisations = 0;
+  /// When infeasible: a direction d = (x, y, lambda) in which the sets go on for ever, and whose
+  /// product with (f(x) - A' lambda, g(y) - B' lambda, Ax + By - b) is negative at every point of
+  /// them. No point is then a solution. Otherwise it is empty.
+  Point certificate{};
 };
 
 /// Keeps factorisations, workspaces and the tuned penalty between solves. One Solver serves one

@@ -50,6 +50,10 @@ void InequalityFile::describe(const Result& result, Json& object, Rows& facts) c
       {"predictions", fmt::format("x: {}; y: {}", result.x_prediction, result.y_prediction)});
 }
 
+void InequalityFile::add_details(const Result& result, Json& object) {
+  add_certificate<InequalityFile>(result, object);
+}
+
 QuadraticFile::QuadraticFile(InputFile& file) : problem(detail::read_mps_file(file, warnings)) {}
 
 QuadraticPoint QuadraticFile::read_point(const JsonField& saved) {

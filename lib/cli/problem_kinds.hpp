@@ -22,7 +22,7 @@ struct InequalityFile {
   /// For the summary.
   void describe(const Result& result, detail::Json& object, detail::report::Rows& facts) const;
   /// For the output file, beside the point.
-  static void add_details(const Result& /*result*/, detail::Json& /*object*/) {}
+  static void add_details(const Result& result, detail::Json& object);
 
   std::vector<std::string> warnings;
   Problem problem;

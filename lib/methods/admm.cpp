@@ -88,7 +88,7 @@ arma::vec Admm::start(const PointView& point) {
   assign(splitting_.x(), point.x);
   assign(splitting_.y(), point.y);
   assign(splitting_.lambda(), point.lambda);
-  splitting_.problem.y.set().project(splitting_.y());
+  splitting_.problem.y.project(splitting_.y());
   x_.matrix.apply(x_.predicted, x_.image);
   y_.matrix.apply(y_.predicted, y_.image);
   if (splitting_.settings.published) previous_ = to_vector(splitting_.candidate());

@@ -1,6 +1,6 @@
 #include "methods/bound_problem.hpp"
 
-#include <algorithm>
+#include <bit>
 
 #include "support/memory.hpp"
 
@@ -44,9 +44,7 @@ BoundProblem::BoundProblem(const Problem& problem)
       B(constraint_matrix(problem.B, b.n_elem, problem.y.size, "B")),
       x(problem.x, "x"),
       y(problem.y, "y"),
-      image_(b.n_elem, arma::fill::none),
-      force_(std::max({x.size(), y.size(), static_cast<std::size_t>(b.n_elem)}), arma::fill::none),
-      work_(std::max(x.size(), y.size()), arma::fill::none) {}
+      image_(b.n_elem, arma::fill::none) {}
 
 std::size_t BoundProblem::work() const {
   return x.work() + y.work() + A.entry_count() + B.entry_count();
@@ -60,21 +58,17 @@ void BoundProblem::constraint_residual(View x_values, View y_values, Span out) {
   });
 }
 
-Residuals BoundProblem::residuals(const PointView& point) {
-  const Span x_image = Span(force_).first(b.n_elem);
-  A.apply(point.x, x_image);
-  B.apply(point.y, image_);
-  const double scale = std::max({1.0, max_norm(x_image), max_norm(image_), max_norm(b)});
-  const double violation =
-      largest_of(b.n_elem, [&](std::size_t i) { return x_image[i] + image_[i] - b[i]; });
-
-  const auto dual = [&](Inclusion& block, const Matrix& matrix, View u) {
-    const Span force = Span(force_).first(u.size());
-    matrix.apply_transpose(point.lambda, force);
-    return block.residual(u, force, Span(work_).first(u.size()));
+std::size_t BoundProblem::fingerprint() {
+  std::size_t hash = 0;
+  const auto mix = [&](std::size_t i, std::size_t j, double value) {
+    hash = (std::rotl(hash, 5) ^ std::bit_cast<std::size_t>(value) ^ (i << 32U) ^ j) * 0x9E3779B97F4A7C15ULL;
   };
-  return {.primal = scale < infinity ? violation / scale : infinity,
-          .dual = std::max(dual(x, A, point.x), dual(y, B, point.y))};
+  for (const Part& part : parts()) {
+    part.matrix.for_each(mix);
+    for (std::size_t i = 0; i < part.size; ++i) mix(i, i, part.block.op().slope()[i]);
+    for (const PlacedMatrix& placed : part.block.op().matrices()) placed.matrix.for_each(mix);
+  }
+  return hash;
 }
 
 std::optional<double> BoundProblem::objective(const PointView& point) {

@@ -32,7 +32,7 @@ void ForwardStep::rebuild_metric() {
 const Direction& ForwardStep::take(View centre, View force, Span u) {
   if (block_.needs_points_in_set()) {
     assign(u, centre);
-    block_.set().project(u);
+    block_.project(u);
     maps_.evaluate(u, centre_value_);
   } else {
     maps_.evaluate(centre, centre_value_);

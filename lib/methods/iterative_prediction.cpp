@@ -30,7 +30,9 @@ class IterativePrediction final : public Prediction {
   void set_penalty(double rho) override {
     metric_.set_penalty(rho);
     arma::vec shape = borrow(metric_.diagonal()) + block_.forward_shape();
-    shape.replace(0.0, 1.0);
+    for (std::size_t i = 0; i < shape.n_elem; ++i) {
+      if (shape[i] == 0.0) shape[i] = block_.stiffness(i);
+    }
     weights_ = arma::sqrt(shape);
     step_.set_shape(std::move(shape));
   }
@@ -91,7 +93,7 @@ class IterativePrediction final : public Prediction {
   void resolve(View metric, Span u) {
     if (!projecting_) return block_.resolve(metric, u);
     for_entries(u.size(), [=](std::size_t i) { u[i] /= metric[i]; });
-    block_.set().project(u);
+    block_.project(metric, u);
   }
 
   void admit(Span metric) const { block_.admit(metric); }

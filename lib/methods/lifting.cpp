@@ -82,6 +82,22 @@ PointView Lifting::original(const PointView& lifted) const {
   return {values(blocks_[0]), values(blocks_[1]), lifted.lambda.first(constraints_)};
 }
 
+arma::vec Lifting::lift_metric(View metric) const {
+  arma::vec first(lifted_.x.size);
+  arma::vec second(lifted_.y.size);
+  arma::vec rows(lifted_.b.n_elem);
+  assign(Span(rows).first(constraints_), metric.last(constraints_));
+  for (const Placement& place : blocks_) {
+    const View own = metric.first(place.own.size);
+    metric = metric.subspan(own.size());
+    assign(place.own.of(place.in_first ? first : second), own);
+    if (!place.has_copy) continue;
+    assign(place.copy.of(second), own);
+    for (std::size_t i = 0; i < own.size(); ++i) rows[place.copy_row + i] = 1.0 / own[i];
+  }
+  return arma::join_cols(first, second, rows);
+}
+
 Point Lifting::lift(const PointView& point, BoundProblem& bound) const {
   Point lifted{arma::vec(lifted_.x.size), arma::vec(lifted_.y.size), arma::vec(lifted_.b.n_elem)};
   assign(Span(lifted.lambda).first(constraints_), point.lambda);

@@ -23,6 +23,8 @@ class Lifting {
   /// The original x and y are the copies, which lie in their sets.
   [[nodiscard]] PointView original(const PointView& lifted) const;
   [[nodiscard]] Point lift(const PointView& point, BoundProblem& bound) const;
+  /// A copy, and the row that ties it, get the stiffness of the variable.
+  [[nodiscard]] arma::vec lift_metric(View metric) const;
   [[nodiscard]] bool is_factorised(std::size_t block) const { return blocks_.at(block).in_first; }
   [[nodiscard]] bool has_copy(std::size_t block) const { return blocks_.at(block).has_copy; }
 

@@ -46,9 +46,8 @@ Gram inspect_gram(const Subproblem& subproblem) {
     gram.diagonal[j] += penalty[i] * value * value;
     if (in_row[i] > 1 || !subproblem.H.is_diagonal()) gram.isolated[j] = gram.is_diagonal = false;
   });
-  if (!subproblem.R && size > 0) {
-    const double typical = arma::mean(gram.diagonal);
-    gram.diagonal.replace(0.0, 1e-4 * (typical > 0.0 ? typical : 1.0));
+  for (std::size_t j = 0; j < size && !subproblem.R; ++j) {
+    if (gram.diagonal[j] == 0.0) gram.diagonal[j] = 1e-4 * subproblem.block.stiffness(j);
   }
   return gram;
 }

@@ -2,34 +2,58 @@
 
 #include "methods/admm.hpp"
 #include "methods/descent.hpp"
-#include "methods/equilibration.hpp"
 
 namespace svip::detail {
 namespace {
 
-Matrix unit_penalty(BoundProblem& problem, const Settings& settings) {
+/// A cone or a norm ties the steps of its variables. Where each row holds at most one of them,
+/// evening out the penalties keeps that block's prediction exact.
+void even_out(const Inclusion& block, const Matrix& matrix, arma::vec& penalties) {
+  if (block.coupled_ranges().empty()) return;
+  std::vector<bool> row_taken(matrix.rows());
+  bool separate_rows = true;
+  arma::vec diagonal(block.size(), arma::fill::zeros);
+  matrix.for_each([&](std::size_t i, std::size_t j, double value) {
+    separate_rows = separate_rows && !row_taken[i];
+    row_taken[i] = true;
+    diagonal[j] += penalties[i] * value * value / block.stiffness(j);
+  });
+  if (!separate_rows) return;
+  arma::vec factors(block.size(), arma::fill::ones);
+  for (const Range& range : block.coupled_ranges()) {
+    const arma::vec own = diagonal.subvec(range.offset, range.end() - 1);
+    if (own.min() == 0.0) continue;
+    factors.subvec(range.offset, range.end() - 1) = std::exp(arma::mean(arma::log(own))) / own;
+  }
+  matrix.for_each([&](std::size_t i, std::size_t j, double) { penalties[i] *= factors[j]; });
+}
+
+/// Scaling row i by e_i is the same as the penalty H_ii = e_i^2, and scaling a column is the same as
+/// a diagonal proximal term. So the problem itself is never scaled, and needs no unscaling.
+Matrix apply_metric(BoundProblem& problem, const Settings& settings, View metric) {
   if (settings.H) return *settings.H;
-  if (!settings.equilibrate) return {1.0, problem.b.n_elem, problem.b.n_elem};
-  arma::vec penalties = equilibrating_penalties(problem.x, problem.A, problem.y, problem.B);
+  if (metric.empty()) return {1.0, problem.b.n_elem, problem.b.n_elem};
+  arma::vec penalties = 1.0 / borrow(problem.rows().read(metric));
+  for (const BoundProblem::Part& part : problem.parts()) {
+    if (!settings.R && !settings.S) part.block.set_stiffness(part.read(metric));
+    even_out(part.block, part.matrix, penalties);
+  }
   if (!settings.penalty_factors.empty()) penalties %= settings.penalty_factors;
   return Matrix::from_diagonal(std::move(penalties));
 }
 
 }  // namespace
 
-Splitting::Splitting(BoundProblem& bound, const Settings& chosen, Kept& kept)
+Splitting::Splitting(BoundProblem& bound, const Settings& chosen, Kept& kept, View metric)
     : problem(bound),
       settings(chosen),
       sizes_(bound.sizes()),
       kept_(kept),
-      unit_H_(unit_penalty(bound, chosen)),
+      unit_H_(apply_metric(bound, chosen, metric)),
       candidate_(sizes_.x + sizes_.y + sizes_.constraints, arma::fill::zeros),
       checkpoint_(candidate_.n_elem, arma::fill::none),
       image_(sizes_.constraints, arma::fill::none) {
-  const double first = settings.equilibrate
-                           ? first_penalty(problem.x, problem.A, problem.b, unit_H_.diagonal())
-                           : settings.penalty;
-  const double rho = settings.H ? 1.0 : kept.penalty.value_or(first);
+  const double rho = settings.H ? 1.0 : kept.penalty.value_or(settings.penalty);
   const auto prediction = [&](Inclusion& block, const Matrix& matrix,
                               const std::optional<Matrix>& proximal, SparseFactor& factor) {
     return choose_prediction(
@@ -57,7 +81,7 @@ void Splitting::set_penalty(double rho) {
   kept_.penalty = rho_ = rho;
   if (settings.H) {
     H_ = unit_H_;
-  } else if (settings.equilibrate) {
+  } else if (unit_H_.kind() == Matrix::Kind::diagonal) {
     H_ = Matrix::from_diagonal(rho * unit_H_.diagonal());
   } else {
     H_ = Matrix(rho, sizes_.constraints, sizes_.constraints);

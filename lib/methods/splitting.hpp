@@ -16,6 +16,9 @@ namespace svip::detail {
 struct Kept {
   SparseFactor x_factor;
   SparseFactor y_factor;
+  /// The metric that the factors were made in, and the fingerprint of its problem.
+  arma::vec metric;
+  std::size_t fingerprint = 0;
   std::optional<double> penalty;
   std::int64_t iterations = 0;  ///< of the longest solve so far
 };
@@ -23,7 +26,8 @@ struct Kept {
 /// What descent and ADMM share: the penalty H, the two predictions, and their result.
 class Splitting {
  public:
-  Splitting(BoundProblem& bound, const Settings& chosen, Kept& kept);
+  /// `metric` is Units::metric, for x, y and lambda. With none, the penalties are all equal.
+  Splitting(BoundProblem& bound, const Settings& chosen, Kept& kept, View metric = {});
 
   /// Starts the schedule for the penalty, at that iteration of the run.
   void begin(std::int64_t iteration);

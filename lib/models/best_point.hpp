@@ -4,13 +4,17 @@
 #include <utility>
 
 #include "linalg/vector.hpp"
-#include "svip/summary.hpp"
+#include "methods/termination/measures.hpp"
 
 namespace svip::detail {
 
-inline double worst_of(const Residuals& residuals) {
-  return std::max({residuals.primal, residuals.dual, residuals.gap.value_or(0.0)});
-}
+/// A point's residuals under each of the two tests.
+struct Measurement {
+  Residuals in_the_max_norm{.gap = infinity};
+  Residuals entry_by_entry{.gap = infinity};
+
+  [[nodiscard]] Residuals overall() const { return larger_of(in_the_max_norm, entry_by_entry); }
+};
 
 /// The point with the smallest residuals so far.
 template <class Iterate>
@@ -19,34 +23,41 @@ struct BestPoint {
   Residuals residuals{};
 
   void offer(const Iterate& other, const Residuals& its_residuals) {
-    if (!(worst_of(its_residuals) < worst_of(residuals))) return;
+    if (!(largest(its_residuals) < largest(residuals))) return;
     point = other;
     residuals = its_residuals;
   }
 };
 
 /// Tells when Newton steps have stopped getting anywhere.
-class StallWatch {
+class NewtonPatience {
  public:
-  explicit StallWatch(int patience) : patience_(patience) {}
+  explicit NewtonPatience(int patience) : patience_(patience) {}
 
   /// True once no residual has fallen by a fifth for `patience` steps.
-  bool has_stalled(const Residuals& residuals) {
+  bool has_stalled(const Measurement& measurement) {
     ++idle_;
-    const std::array now{residuals.primal, residuals.dual, residuals.gap.value_or(0.0)};
-    for (std::size_t k = 0; k < now.size(); ++k) {
-      // Progress in a residual that is far ahead of the others is none.
-      if (!(now[k] < 0.8 * marks_[k])) continue;
-      if (marks_[k] > 1e-8 * worst_of(residuals)) idle_ = 0;
-      marks_[k] = now[k];
-    }
+    note(measurement.in_the_max_norm, marks_[0]);
+    note(measurement.entry_by_entry, marks_[1]);
     return idle_ >= patience_;
   }
 
  private:
+  using Marks = std::array<double, 3>;
+
+  void note(const Residuals& residuals, Marks& marks) {
+    const Marks now{residuals.primal, residuals.dual, residuals.gap.value_or(0.0)};
+    for (std::size_t k = 0; k < now.size(); ++k) {
+      // Progress in a residual that is far ahead of the others is none.
+      if (!(now[k] < 0.8 * marks[k])) continue;
+      if (marks[k] > 1e-8 * largest(residuals)) idle_ = 0;
+      marks[k] = now[k];
+    }
+  }
+
   int patience_;
   int idle_ = 0;
-  std::array<double, 3> marks_{infinity, infinity, infinity};
+  std::array<Marks, 2> marks_{{{infinity, infinity, infinity}, {infinity, infinity, infinity}}};
 };
 
 }  // namespace svip::detail

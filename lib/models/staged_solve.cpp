@@ -55,12 +55,13 @@ class FirstOrderStage {
  private:
   Splitting& split() {
     if (splitting_) return *splitting_;
-    Splitting& splitting = splitting_.emplace(bound_, settings_, kept_);
+    const arma::vec metric = program_.metric();
+    Splitting& splitting = splitting_.emplace(bound_, settings_, kept_, metric);
     if (splitting.x_prediction->is_factorised()) return splitting;
     // No factor fits: iterate without stiff constraints, and by descent if P must be evaluated.
     settings_ = make_settings(options_, bound_.sizes(),
                               bound_.x.has_forward_part() ? Method::descent : Method::admm);
-    return splitting_.emplace(bound_, settings_, kept_);
+    return splitting_.emplace(bound_, settings_, kept_, metric);
   }
 
   StagedProgram& program_;

@@ -14,6 +14,8 @@ class StagedProgram {
   virtual ~StagedProgram() = default;
 
   [[nodiscard]] virtual Problem two_block_problem() const = 0;
+  /// Its metric, as Splitting takes it.
+  [[nodiscard]] virtual arma::vec metric() const = 0;
   /// Factors on the equilibrated penalty of each constraint; empty for none.
   [[nodiscard]] virtual arma::vec penalty_factors() const { return {}; }
   /// The best point so far, in two-block terms.

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "linalg/term_sizes.hpp"
+
 namespace svip {
 
 Operator Operator::blocks(std::vector<std::pair<arma::uword, Operator>> parts) {
@@ -63,6 +65,54 @@ std::optional<double> BlockOperator::potential(View u) {
   return sum;
 }
 
+arma::vec BlockOperator::constant() const {
+  arma::vec result = offset_;
+  for (const auto& piece : pieces_) {
+    const MonotoneMap::Linear* linear = piece.action->linear();
+    if (linear == nullptr || !linear->squared) continue;
+    piece.action->evaluate(arma::vec(piece.size, arma::fill::zeros), piece.of(result));
+  }
+  return result;
+}
+
+void BlockOperator::add_term_sizes(View u, Span sums) {
+  for_entries(u.size(), [&](std::size_t i) { sums[i] += std::abs(slope_[i] * u[i]); });
+  for (const auto& piece : pieces_) {
+    const MonotoneMap::Linear* linear = piece.action->linear();
+    if (linear != nullptr && !linear->squared) {
+      detail::add_term_sizes(linear->matrix, piece.read(u), piece.of(sums));
+    } else if (linear != nullptr) {
+      arma::vec image(linear->matrix.rows());
+      linear->matrix.apply(piece.read(u), image);
+      add_transposed_term_sizes(linear->matrix, image, piece.of(sums));
+    } else if (piece.action->traits().has_values) {
+      arma::vec value(piece.size);
+      piece.action->evaluate(piece.read(u), value);
+      add_scaled(piece.of(sums), 1.0, arma::vec(arma::abs(value)));
+    }
+  }
+}
+
+void BlockOperator::apply_transpose(View d, Span out, Span sums) const {
+  for_entries(d.size(), [&](std::size_t i) {
+    out[i] = slope_[i] * d[i];
+    sums[i] += std::abs(out[i]);
+  });
+  for (const auto& piece : pieces_) {
+    const MonotoneMap::Linear* linear = piece.action->linear();
+    if (linear == nullptr) continue;
+    arma::vec inner = to_vector(piece.read(d));
+    arma::vec inner_sizes = inner;
+    if (linear->squared) {
+      inner = inner_sizes = arma::zeros(linear->matrix.rows());
+      linear->matrix.apply(piece.read(d), inner);
+      detail::add_term_sizes(linear->matrix, piece.read(d), inner_sizes);
+    }
+    linear->matrix.apply_transpose(inner, piece.of(out));
+    add_transposed_term_sizes(linear->matrix, inner_sizes, piece.of(sums));
+  }
+}
+
 bool BlockOperator::has_values() const {
   return std::ranges::all_of(pieces_,
                              [](const auto& piece) { return piece.action->traits().has_values; });
@@ -84,24 +134,14 @@ std::vector<PlacedMatrix> BlockOperator::matrices() const {
   return result;
 }
 
-arma::vec BlockOperator::curvature() const {
+arma::vec BlockOperator::diagonal() const {
   arma::vec result = slope_;
   for (const auto& piece : pieces_) {
     const MonotoneMap::Linear* linear = piece.action->linear();
     if (linear == nullptr) continue;
-    const Span sums = piece.of(result);
-    if (linear->squared) {
-      linear->matrix.for_each([&](std::size_t, std::size_t j, double v) { sums[j] += v * v; });
-    } else if (linear->symmetric && linear->matrix.is_stored()) {
-      assign(sums, arma::vec(arma::abs(linear->matrix.diagonal())));
-    } else {
-      // A skew part has no diagonal: take the root mean square of the row and the column norm.
-      linear->matrix.for_each([&](std::size_t i, std::size_t j, double v) {
-        sums[i] += 0.5 * v * v;
-        sums[j] += 0.5 * v * v;
-      });
-      for (double& sum : sums) sum = std::sqrt(sum);
-    }
+    linear->matrix.for_each([&, sums = piece.of(result)](std::size_t i, std::size_t j, double v) {
+      sums[j] += linear->squared ? v * v : i == j ? std::abs(v) : 0.0;
+    });
   }
   return result;
 }

@@ -8,7 +8,7 @@
 
 #include "linalg/fill_estimate.hpp"
 #include "linalg/matrix.hpp"
-#include "sets/place.hpp"
+#include "sets/ties.hpp"
 #include "svip/operator.hpp"
 
 namespace svip::detail {
@@ -19,8 +19,9 @@ class MonotoneMap {
   struct Traits {
     bool has_values = false;
     bool has_resolvent = false;
-    bool separable = false;  ///< acts entry by entry
+    Tie tie = Tie::uniform;  ///< of the resolvent's steps; none if it acts entry by entry
     bool calls_user = false;
+    bool curves = false;  ///< offers estimate_curvature
   };
   /// The map is u -> matrix u or, if `squared`, u -> matrix' matrix u, plus a constant.
   struct Linear {
@@ -29,16 +30,31 @@ class MonotoneMap {
     bool symmetric = false;
   };
 
+  /// What the rest of the problem says about each variable; 0 where it says nothing.
+  struct Expected {
+    View least_size;
+    View size;
+    View force;
+  };
+
   explicit MonotoneMap(Traits traits) : traits_(traits) {}
   virtual ~MonotoneMap() = default;
 
   [[nodiscard]] const Traits& traits() const { return traits_; }
   virtual void evaluate(View /*u*/, Span /*value*/) {}
-  /// u <- (I + diag(steps) f)^-1 u. The steps are all equal unless the map is separable.
+  /// u <- (I + diag(steps) f)^-1 u. The steps respect the tie within each group.
   virtual void resolve(Span /*u*/, View /*steps*/) {}
   /// The convex function whose subdifferential this is, if it is one.
   virtual std::optional<double> potential(View /*u*/) { return std::nullopt; }
   [[nodiscard]] virtual const Linear* linear() const { return nullptr; }
+
+  /// The parts on which it acts separately; none if it is all one.
+  [[nodiscard]] virtual std::span<const Range> groups() const { return {}; }
+  /// For a norm: the size of each entry of its subgradients.
+  virtual void write_weights(Span /*weights*/) const {}
+  /// For a map that is not linear: the diagonal of its Jacobian at a point of the expected size.
+  virtual void estimate_curvature(const Expected& /*expected*/, View /*offset*/,
+                                  Span /*curvature*/) const {}
 
  private:
   Traits traits_;
@@ -61,6 +77,12 @@ class BlockOperator {
   /// The sum of the parts that have values.
   void evaluate(View u, Span value);
   std::optional<double> potential(View u);
+  /// The constant term of the affine parts.
+  [[nodiscard]] arma::vec constant() const;
+  /// sums += the sizes of the terms of the value, without its constant.
+  void add_term_sizes(View u, Span sums);
+  /// The transposed Jacobian of the affine parts times d; `sums` gains the sizes of its terms.
+  void apply_transpose(View d, Span out, Span sums) const;
 
   [[nodiscard]] const arma::vec& slope() const { return slope_; }
   [[nodiscard]] const arma::vec& offset() const { return offset_; }
@@ -71,8 +93,8 @@ class BlockOperator {
   [[nodiscard]] bool is_stored_affine() const;
   /// The matrices of its affine and least-squares parts.
   [[nodiscard]] std::vector<PlacedMatrix> matrices() const;
-  /// The size of the Jacobian in each variable, where it is known; otherwise zero.
-  [[nodiscard]] arma::vec curvature() const;
+  /// The diagonal of the Jacobian of its stored affine parts.
+  [[nodiscard]] arma::vec diagonal() const;
 
  private:
   arma::vec slope_;

@@ -17,7 +17,7 @@ class GroupL2 final : public MonotoneMap {
       for (std::size_t k = begin; k < end; ++k) {
         const Span group = groups_[k].of(u);
         const double length = length_of(group);
-        const double reach = steps[0] * weight_[k];
+        const double reach = steps[groups_[k].offset] * weight_[k];
         const double shrink = length <= reach ? 0.0 : 1.0 - reach / length;
         for (double& entry : group) entry *= shrink;
       }
@@ -27,6 +27,14 @@ class GroupL2 final : public MonotoneMap {
   std::optional<double> potential(View u) override {
     return sum_of(groups_.size(),
                   [&](std::size_t k) { return weight_[k] * length_of(groups_[k].read(u)); });
+  }
+
+  [[nodiscard]] std::span<const Range> groups() const override { return groups_; }
+
+  void write_weights(Span weights) const override {
+    for (std::size_t k = 0; k < groups_.size(); ++k) {
+      fill(groups_[k].of(weights), weight_[k] / std::sqrt(static_cast<double>(groups_[k].size)));
+    }
   }
 
  private:

@@ -3,35 +3,21 @@
 #include <algorithm>
 
 namespace svip::detail {
-namespace {
-
-std::vector<Range> merge_overlapping(std::vector<Range> ranges) {
-  std::sort(ranges.begin(), ranges.end(),
-            [](const Range& left, const Range& right) { return left.offset < right.offset; });
-  std::vector<Range> merged;
-  for (const Range& range : ranges) {
-    if (merged.empty() || merged.back().end() <= range.offset) {
-      merged.push_back(range);
-    } else {
-      merged.back().size = std::max(merged.back().end(), range.end()) - merged.back().offset;
-    }
-  }
-  return merged;
-}
-
-}  // namespace
 
 Inclusion::Inclusion(const Block& block, const std::string& name)
     : name_(name),
       op_(block.op, block.size, name + ".operator"),
       set_(block.set, block.size, name + ".set") {
   sort_pieces();
-  if (!backward_.empty()) steps_.set_size(size());
+  if (!backward_.empty() || !set_.pieces().empty()) steps_.set_size(size());
   if (alternates_) argument_ = resolved_ = normal_ = arma::vec(size(), arma::fill::zeros);
 }
 
 void Inclusion::sort_pieces() {
-  std::vector<Range> coupled(set_.pieces().begin(), set_.pieces().end());
+  std::vector<TiedRange> coupled;
+  for (const auto& piece : set_.pieces()) {
+    if (piece.action->tie() != Tie::none) coupled.push_back({piece, piece.action->tie()});
+  }
   for (const auto& piece : op_.pieces()) {
     const MonotoneMap::Traits& traits = piece.action->traits();
     const MapAt map{piece, piece.action.get()};
@@ -39,14 +25,19 @@ void Inclusion::sort_pieces() {
     // The set's projection after the map's resolvent is their joint resolvent if the set is absent
     // there, or if both act entry by entry.
     const bool composes =
-        !set_.has_projector_in(piece) && (traits.separable || !set_.has_bounds_in(piece));
+        !set_.has_projector_in(piece) && (traits.tie == Tie::none || !set_.has_bounds_in(piece));
     if (traits.has_values && !(traits.has_resolvent && composes)) {
       forward_.push_back(map);
       continue;
     }
     backward_.push_back(map);
     if (!traits.has_values) without_values_.push_back(map);
-    if (!traits.separable) coupled.push_back(piece);
+    for (const Range& group : piece.action->groups()) {
+      coupled.push_back({{piece.offset + group.offset, group.size}, traits.tie});
+    }
+    if (traits.tie != Tie::none && piece.action->groups().empty()) {
+      coupled.push_back({piece, traits.tie});
+    }
     alternates_ = alternates_ || !composes;
   }
   coupled_ = merge_overlapping(std::move(coupled));
@@ -57,16 +48,40 @@ void Inclusion::evaluate_forward(View u, Span value) {
 }
 
 arma::vec Inclusion::forward_shape() const {
-  const arma::vec curvature = op_.curvature();
-  arma::vec shape(size(), arma::fill::zeros);
+  arma::vec shape = op_.diagonal() - op_.slope();
   for (const MapAt& piece : forward_) {
-    const View known = piece.read(curvature);
-    const double largest = max_norm(known);
+    const Span own = piece.of(shape);
+    const auto unit = [&](std::size_t i) { return stiffness(piece.offset + i); };
+    const MonotoneMap::Linear* linear = piece.map->linear();
+    const bool is_stored = linear != nullptr && linear->matrix.is_stored();
+    if (is_stored && !linear->symmetric) {
+      // A skew part has no diagonal: take the root mean square of the row and the column norm.
+      fill(own, 0.0);
+      linear->matrix.for_each([&](std::size_t i, std::size_t j, double v) {
+        const double scaled = 0.5 * v * v / (unit(i) * unit(j));
+        own[i] += scaled;
+        own[j] += scaled;
+      });
+      for (std::size_t i = 0; i < piece.size; ++i) own[i] = std::sqrt(own[i]) * unit(i);
+    }
     for (std::size_t i = 0; i < piece.size; ++i) {
-      shape[piece.offset + i] = largest == 0.0 ? 1.0 : known[i] > 0.0 ? known[i] : 1e-6 * largest;
+      if (own[i] == 0.0) own[i] = (is_stored ? 1e-6 : 1.0) * unit(i);
     }
   }
   return shape;
+}
+
+void Inclusion::set_stiffness(View stiffness) {
+  stiffness_ = to_vector(stiffness);
+  const Span own = stiffness_;
+  for (const TiedRange& range : coupled_) {
+    // The resolvent stays exact only if the slope has the shape of the stiffness.
+    const View slope = range.read(op_.slope());
+    if (std::ranges::min(slope) > 0.0) assign(range.of(own), slope);
+    for (double& entry : range.of(own)) entry = std::log(entry);
+    fit_logarithms(range, own);
+    for (double& entry : range.of(own)) entry = std::exp(entry);
+  }
 }
 
 void Inclusion::admit(Span metric) const {
@@ -74,10 +89,10 @@ void Inclusion::admit(Span metric) const {
   for (const Range& range : coupled_) {
     double level = 0.0;
     for (std::size_t i = range.offset; i < range.end(); ++i) {
-      level = std::max(level, metric[i] + slope[i]);
+      level = std::max(level, (metric[i] + slope[i]) / stiffness(i));
     }
     for (std::size_t i = range.offset; i < range.end(); ++i) {
-      metric[i] = std::max(metric[i], level - slope[i]);
+      metric[i] = std::max(metric[i], level * stiffness(i) - slope[i]);
     }
   }
 }
@@ -88,22 +103,34 @@ std::size_t Inclusion::work() const {
   return entries;
 }
 
+void Inclusion::project(View metric, Span u) {
+  for_entries(steps_.n_elem, [&](std::size_t i) { steps_[i] = 1.0 / metric[i]; });
+  set_.project(u, steps_);
+}
+
+void Inclusion::project(Span u) {
+  stiffness_.empty() ? set_.project(u) : project(stiffness_, u);
+}
+
 void Inclusion::project(View metric, View force, Span u) {
   for_entries(size(), [=](std::size_t i) { u[i] += force[i] / metric[i]; });
-  set_.project(u);
+  project(metric, u);
 }
 
 bool Inclusion::can_project() const {
+  const arma::vec& slope = op_.slope();
   return !set_.is_whole_space() && std::ranges::all_of(coupled_, [&](const Range& range) {
-    const auto [low, high] = std::ranges::minmax(range.read(op_.slope()));
-    return low == high;
+    const double level = slope[range.offset] / stiffness(range.offset);
+    return largest_of(range.size, [&](std::size_t i) {
+             return slope[range.offset + i] / stiffness(range.offset + i) - level;
+           }) <= 1e-12 * level;
   });
 }
 
 void Inclusion::resolve(View metric, Span u) {
   const View slope = op_.slope();
   const View offset = op_.offset();
-  if (backward_.empty()) {
+  if (steps_.empty()) {
     for_entries(size(), [=](std::size_t i) { u[i] = (u[i] - offset[i]) / (metric[i] + slope[i]); });
   } else {
     for_entries(size(), [=, steps = steps_.memptr()](std::size_t i) {
@@ -122,7 +149,7 @@ void Inclusion::resolve_maps(const std::vector<MapAt>& maps, Span u) {
 double Inclusion::resolve_with_set(const std::vector<MapAt>& maps, Span u) {
   if (!alternates_) {
     resolve_maps(maps, u);
-    set_.project(u);
+    set_.project(u, steps_);
     return 0.0;
   }
   // Dykstra's method, started from the normal of the previous call.
@@ -138,36 +165,17 @@ double Inclusion::resolve_with_set(const std::vector<MapAt>& maps, Span u) {
     for_entries(size(), [=](std::size_t i) { resolved[i] = argument[i] - steps[i] * normal[i]; });
     resolve_maps(maps, resolved);
     for_entries(size(), [=](std::size_t i) { u[i] = resolved[i] + steps[i] * normal[i]; });
-    set_.project(u);
+    set_.project(u, steps);
     for_entries(size(), [=](std::size_t i) { normal[i] += (resolved[i] - u[i]) / steps[i]; });
     gap = max_distance(resolved, u);
   }
   return gap;
 }
 
-double Inclusion::constant_size(Span work) {
-  if (!constant_size_) {
-    const arma::vec origin(size(), arma::fill::zeros);
-    constant_size_ = max_norm(op_.offset());
-    for (const MapAt& piece : forward_) {
-      if (piece.map->linear() == nullptr || !piece.map->linear()->squared) continue;
-      piece.map->evaluate(piece.read(origin), piece.of(work));
-      constant_size_ = std::max(*constant_size_, max_norm(piece.of(work)));
-    }
-  }
-  return *constant_size_;
-}
-
-double Inclusion::residual(View u, View force, Span work) {
-  const double constant = constant_size(work);
-  op_.evaluate(u, work);
-  const double scale = std::max({1.0, constant, max_norm(work), max_norm(force)});
-  if (scale == infinity) return infinity;
-  for_entries(size(), [=](std::size_t i) { work[i] = u[i] - (work[i] - force[i]) / scale; });
-  fill(steps_, 1.0 / scale);
-  const double error = resolve_with_set(without_values_, work);
-  // A huge u would round the step away, and so seem to have no residual.
-  return std::max(max_distance(u, work) + error, epsilon * max_norm(u));
+double Inclusion::step_from(View u, View force, View steps, Span value) {
+  for_entries(size(), [=](std::size_t i) { value[i] = u[i] - steps[i] * (value[i] - force[i]); });
+  assign(steps_, steps);
+  return resolve_with_set(without_values_, value);
 }
 
 }  // namespace svip::detail

@@ -30,17 +30,24 @@ class Inclusion {
   [[nodiscard]] bool needs_points_in_set() const { return calls_user_ && !set_.is_whole_space(); }
   /// Writes the forward part on its own ranges, and leaves the rest of `value` alone.
   void evaluate_forward(View u, Span value);
-  /// The size of the forward part's Jacobian in each variable (1 where unknown, 0 where it is
-  /// absent).
+  /// The size of the forward part's Jacobian in each variable; 0 where it is absent.
   [[nodiscard]] arma::vec forward_shape() const;
 
-  /// The ranges on which the metric of `resolve`, plus the slope, must be constant.
-  [[nodiscard]] const std::vector<Range>& coupled_ranges() const { return coupled_; }
+  /// Takes a diagonal metric that suits the block's units, in place of the identity.
+  void set_stiffness(View stiffness);
+  [[nodiscard]] double stiffness(std::size_t i) const {
+    return stiffness_.empty() ? 1.0 : stiffness_[i];
+  }
+  /// The ranges on which the metric of `resolve`, plus the slope, must be a multiple of the
+  /// stiffness.
+  [[nodiscard]] const std::vector<TiedRange>& coupled_ranges() const { return coupled_; }
   /// Raises the metric to the least one that `resolve` accepts.
   void admit(Span metric) const;
-  /// Whether there is a set, and the nearest point of it in an admitted metric is the Euclidean
-  /// one.
+  /// Whether there is a set, and an admitted metric suits its projection.
   [[nodiscard]] bool can_project() const;
+  /// u <- the point of the set nearest to u, in the metric or in the stiffness.
+  void project(View metric, Span u);
+  void project(Span u);
   /// u <- the point of the set nearest to u + force / metric.
   void project(View metric, View force, Span u);
   /// u <- (metric + backward part)^-1 u.
@@ -48,10 +55,13 @@ class Inclusion {
   /// Whether `resolve` has to alternate between a map and the set.
   [[nodiscard]] bool alternates() const { return alternates_; }
 
-  /// The natural residual of 0 in f(u) + N_X(u) - force, at a point of the set: the max-norm of
-  /// u - P[u - (f(u) - force) / scale], with scale = max(1, |f(u)|, |f(0)|, |force|). Maps without
-  /// values join P as a resolvent. `work` is overwritten.
-  double residual(View u, View force, Span work);
+  /// Whether `resolve` may be accurate to only a few digits.
+  [[nodiscard]] bool is_inexact() const { return alternates_ || calls_user_ || set_.calls_user(); }
+
+  /// Given f(u) in `value`, replaces it by P[u - steps (f(u) - force)], which is u if and only if
+  /// 0 is in f(u) + N_X(u) - force. Maps without values join P as a resolvent. The steps respect the
+  /// ties. It returns the error of the result, in the max-norm.
+  double step_from(View u, View force, View steps, Span value);
 
  private:
   struct MapAt : Range {
@@ -62,7 +72,6 @@ class Inclusion {
   /// u <- (I + steps (maps + N_X))^-1 u, to within the returned max-norm error.
   double resolve_with_set(const std::vector<MapAt>& maps, Span u);
   void resolve_maps(const std::vector<MapAt>& maps, Span u);
-  double constant_size(Span work);
 
   std::string name_;
   BlockOperator op_;
@@ -70,10 +79,10 @@ class Inclusion {
   std::vector<MapAt> forward_;
   std::vector<MapAt> backward_;
   std::vector<MapAt> without_values_;
-  std::vector<Range> coupled_;
+  std::vector<TiedRange> coupled_;
   bool calls_user_ = false;
   bool alternates_ = false;
-  std::optional<double> constant_size_;
+  arma::vec stiffness_;
   arma::vec steps_;
   // For alternation: the argument, the maps' answer, and the set's share of the force.
   arma::vec argument_;

@@ -8,7 +8,7 @@ namespace {
 class L1 final : public MonotoneMap {
  public:
   explicit L1(arma::vec weight)
-      : MonotoneMap({.has_resolvent = true, .separable = true}), weight_(std::move(weight)) {}
+      : MonotoneMap({.has_resolvent = true, .tie = Tie::none}), weight_(std::move(weight)) {}
 
   void resolve(Span u, View steps) override {
     for_entries(u.size(), [=, weight = weight_.memptr()](std::size_t i) {
@@ -20,6 +20,8 @@ class L1 final : public MonotoneMap {
   std::optional<double> potential(View u) override {
     return sum_of(u.size(), [&](std::size_t i) { return weight_[i] * std::abs(u[i]); });
   }
+
+  void write_weights(Span weights) const override { assign(weights, weight_); }
 
  private:
   arma::vec weight_;

@@ -11,16 +11,32 @@ namespace {
 class NegativeLogDet final : public MonotoneMap {
  public:
   NegativeLogDet(std::size_t order, double weight)
-      : MonotoneMap({.has_resolvent = true}), order_(order), weight_(weight), eigen_(order) {}
+      : MonotoneMap({.has_resolvent = true, .tie = Tie::congruent, .curves = true}), order_(order), weight_(weight), eigen_(order) {}
 
+  /// A congruence only adds a constant to log det.
   void resolve(Span u, View steps) override {
-    eigen_.decompose([&](double* matrix) { unpack(u, matrix); });
-    const double product = steps[0] * weight_;
-    for (double& value : eigen_.values()) {
-      const double root = std::sqrt(value * value + 4.0 * product);
-      value = value > 0.0 ? 0.5 * (value + root) : 2.0 * product / (root - value);
+    with_equal_steps(u, steps, [&] {
+      eigen_.decompose([&](double* matrix) { unpack(u, matrix); });
+      const double product = steps[0] * weight_;
+      for (double& value : eigen_.values()) {
+        const double root = std::sqrt(value * value + 4.0 * product);
+        value = value > 0.0 ? 0.5 * (value + root) : 2.0 * product / (root - value);
+      }
+      pack_lower(order_, eigen_.rebuild(Side::positive), u.data());
+    });
+  }
+
+  /// At a diagonal U with the force F = weight / U, entry (i, j) has F_i F_j / weight.
+  void estimate_curvature(const Expected& expected, View offset, Span curvature) const override {
+    arma::vec force(order_, arma::fill::zeros);
+    for (std::size_t i = 0; i < order_; ++i) {
+      const std::size_t k = packed_column(order_, i);
+      force[i] = offset[k] != 0.0 ? std::abs(offset[k]) : expected.force[k];
+      if (force[i] == 0.0 && expected.size[k] > 0.0) force[i] = weight_ / expected.size[k];
     }
-    pack_lower(order_, eigen_.rebuild(Side::positive), u.data());
+    for_packed(order_, [&](std::size_t k, std::size_t i, std::size_t j, double) {
+      curvature[k] = force[i] * force[j] / weight_;
+    });
   }
 
   std::optional<double> potential(View u) override {

@@ -43,6 +43,10 @@ class NuclearNorm final : public MonotoneMap {
     return weight_ * arma::accu(values_);
   }
 
+  void write_weights(Span weights) const override {
+    fill(weights, weight_ / std::sqrt(static_cast<double>(std::max(matrix_.n_rows, matrix_.n_cols))));
+  }
+
  private:
   void decompose(View u) {
     assign(matrix_, u);

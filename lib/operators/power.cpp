@@ -22,7 +22,7 @@ double power_root(double v, double c, double p) {
 class Power final : public MonotoneMap {
  public:
   Power(arma::vec scale, arma::vec exponent)
-      : MonotoneMap({.has_values = true, .has_resolvent = true, .separable = true}),
+      : MonotoneMap({.has_values = true, .has_resolvent = true, .tie = Tie::none, .curves = true}),
         scale_(std::move(scale)),
         exponent_(std::move(exponent)) {}
 
@@ -42,6 +42,17 @@ class Power final : public MonotoneMap {
     return sum_of(u.size(), [&](std::size_t i) {
       return scale_[i] * std::pow(std::abs(u[i]), exponent_[i] + 1.0) / (exponent_[i] + 1.0);
     });
+  }
+
+  void estimate_curvature(const Expected& expected, View offset, Span curvature) const override {
+    for (std::size_t i = 0; i < offset.size(); ++i) {
+      if (scale_[i] == 0.0) continue;
+      const double force = offset[i] != 0.0 ? std::abs(offset[i]) : expected.force[i];
+      double size = std::pow(force / scale_[i], 1.0 / exponent_[i]);
+      if (size == 0.0 || (expected.size[i] > 0.0 && expected.size[i] < size)) size = expected.size[i];
+      size = std::max(size, expected.least_size[i]);
+      if (size > 0.0) curvature[i] = scale_[i] * std::pow(size, exponent_[i] - 1.0);
+    }
   }
 
  private:

@@ -9,12 +9,22 @@ class Ball final : public Projector {
  public:
   Ball(double radius, arma::vec centre) : radius_(radius), centre_(std::move(centre)) {}
 
-  void project(Span u) override {
+  void project(Span u, View /*steps*/) override {
     const View centre = centre_;
     const double length = distance(u, centre);
     if (length <= radius_) return;
     const double shrink = radius_ / length;
     for_entries(u.size(), [=](std::size_t i) { u[i] = centre[i] + shrink * (u[i] - centre[i]); });
+  }
+
+  [[nodiscard]] Shape shape() const override {
+    return {.extent = radius_ / std::sqrt(static_cast<double>(centre_.n_elem))};
+  }
+
+  double support(Span h, View /*steps*/) override {
+    const double largest = dot(h, centre_) + radius_ * norm(h);
+    fill(h, 0.0);
+    return largest;
   }
 
  private:

@@ -5,17 +5,43 @@
 #include <string>
 #include <vector>
 
-#include "sets/place.hpp"
+#include "sets/ties.hpp"
 #include "svip/set.hpp"
 
 namespace svip::detail {
 
-/// A set that is not a box, at a fixed size and with its workspace.
+/// A set that is not a box, at a fixed size and with its workspace. Distances are in the metric
+/// sum u_i^2 / steps_i, where the steps respect the set's tie; no steps mean the Euclidean one.
 class Projector {
  public:
+  /// What the set's data says about the size of its points.
+  struct Shape {
+    /// The size of an entry; 0 if there is none, as for a cone.
+    double extent = 0.0;
+    /// For a set that holds normal' u to a bound; otherwise empty.
+    arma::vec normal{};
+    double bound = 0.0;
+  };
+
   virtual ~Projector() = default;
   /// Replaces u by the nearest point of the set.
-  virtual void project(Span u) = 0;
+  virtual void project(Span u, View steps) = 0;
+  [[nodiscard]] virtual Tie tie() const { return Tie::uniform; }
+  [[nodiscard]] virtual Shape shape() const { return {}; }
+
+  /// Replaces d by the nearest direction in which the set is known to go on for ever.
+  virtual void recede(Span d, View /*steps*/) { fill(d, 0.0); }
+  /// Splits the force h in two, returns the largest h' u over the set for one part, and leaves in h
+  /// the other, for which there may be none.
+  virtual double support(Span /*h*/, View /*steps*/) { return 0.0; }
+};
+
+/// A cone is its own set of directions, and by Moreau's theorem any force splits into a part in it
+/// and a part in its polar.
+class ConeProjector : public Projector {
+ public:
+  void recede(Span d, View steps) final { project(d, steps); }
+  double support(Span h, View steps) final;
 };
 
 /// A Set fitted to a block: one box over all of it, and other sets on ranges that the box leaves
@@ -29,16 +55,24 @@ class BlockSet {
   void add_projector(const Range& range, std::unique_ptr<Projector> projector);
   void mark_user_code() { calls_user_ = true; }
 
-  void project(Span u);
+  /// As a Projector's.
+  void project(Span u, View steps = {});
+  void recede(Span d, View steps);
+  /// Adds the sizes of the terms of the returned value to `magnitude`.
+  double support(Span h, View steps, double& magnitude);
 
   [[nodiscard]] bool is_whole_space() const { return lower_.empty() && pieces_.empty(); }
+  [[nodiscard]] bool calls_user() const { return calls_user_; }
+  /// Both empty if there is no finite bound.
+  [[nodiscard]] const arma::vec& lower() const { return lower_; }
+  [[nodiscard]] const arma::vec& upper() const { return upper_; }
   [[nodiscard]] bool has_bounds_in(const Range& range) const;
   [[nodiscard]] bool has_projector_in(const Range& range) const;
   [[nodiscard]] const std::vector<Piece<Projector>>& pieces() const { return pieces_; }
 
  private:
   std::size_t size_;
-  arma::vec lower_;  // both empty if there is no finite bound
+  arma::vec lower_;
   arma::vec upper_;
   std::vector<Piece<Projector>> pieces_;  // in order
   bool calls_user_ = false;

@@ -6,10 +6,13 @@ namespace svip {
 namespace detail {
 namespace {
 
-class PsdCone final : public Projector {
+class PsdCone final : public ConeProjector {
  public:
   explicit PsdCone(std::size_t order) : projection_(order) {}
-  void project(Span u) override { projection_.project(u); }
+  void project(Span u, View steps) override {
+    with_equal_steps(u, steps, [&] { projection_.project(u); });
+  }
+  [[nodiscard]] Tie tie() const override { return Tie::congruent; }
 
  private:
   PsdProjection projection_;

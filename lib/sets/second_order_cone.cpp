@@ -5,9 +5,9 @@ namespace svip {
 namespace detail {
 namespace {
 
-class SecondOrderCone final : public Projector {
+class SecondOrderCone final : public ConeProjector {
  public:
-  void project(Span u) override {
+  void project(Span u, View /*steps*/) override {
     const Span v = u.subspan(1);
     const double length = norm(v);
     if (length <= u[0]) return;

@@ -10,7 +10,7 @@ class UserSet final : public Projector {
   UserSet(std::function<void(arma::vec&)> project, std::string field)
       : project_(std::move(project)), field_(std::move(field)) {}
 
-  void project(Span u) override {
+  void project(Span u, View /*steps*/) override {
     arma::vec point = borrow(u);
     project_(point);
     if (!all_finite(u))

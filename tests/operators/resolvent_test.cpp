@@ -1,4 +1,5 @@
-#include "operators/inclusion.hpp"
+#include "methods/scaling/problem_units.hpp"
+#include "methods/termination/inequality_residuals.hpp"
 #include "tests/support/testing.hpp"
 
 namespace svip::testing {
@@ -79,9 +80,14 @@ BOOST_AUTO_TEST_CASE(resolvents_match_hand_results_and_are_firmly_nonexpansive) 
       BOOST_TEST(difference(resolve(c.resolved + (c.point - c.resolved) / 7.0, 7.0), c.resolved) <
                  1e-9);
 
-      arma::vec work(n);
-      BOOST_TEST(block.residual(c.resolved, arma::vec(c.point - c.resolved), work) < 1e-10);
-      BOOST_TEST(block.residual(c.resolved, arma::vec(c.point - c.resolved - 1.0), work) > 1e-3);
+      const auto residual = [&](const arma::vec& force) {
+        arma::vec moved(n);
+        block.op().evaluate(c.resolved, moved);
+        block.step_from(c.resolved, force, arma::vec(n, arma::fill::value(0.3)), moved);
+        return difference(moved, c.resolved);
+      };
+      BOOST_TEST(residual(c.point - c.resolved) < 1e-10);
+      BOOST_TEST(residual(c.point - c.resolved - 1.0) > 1e-3);
       for (int trial = 0; trial < 20; ++trial) {
         const arma::vec u = 4.0 * normals(random, n);
         const arma::vec v = 4.0 * normals(random, n);
@@ -93,9 +99,10 @@ BOOST_AUTO_TEST_CASE(resolvents_match_hand_results_and_are_firmly_nonexpansive) 
 }
 
 BOOST_AUTO_TEST_CASE(a_huge_cost_does_not_hide_a_wrong_point) {
-  detail::Inclusion block({1, Operator::affine(0.0, 1e9), Set::box(0.0, 1.0)}, "x");
-  arma::vec work(1);
-  BOOST_TEST(block.residual(arma::vec{1.0}, arma::vec{0.0}, work) == 1.0);
+  detail::BoundProblem problem({.x = {1, Operator::affine(0.0, 1e9), Set::box(0.0, 1.0)}});
+  const detail::Units units = detail::find_units(problem);
+  detail::InequalityResiduals residuals(problem, units, 1e-6);
+  BOOST_TEST(residuals.measure({arma::vec{1.0}, {}, {}}).dual >= 1.0);
 }
 
 BOOST_AUTO_TEST_CASE(bad_parameters_name_their_field) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "methods/descent.hpp"
+#include "methods/scaling/problem_units.hpp"
 
 namespace svip::testing {
 
@@ -10,7 +11,8 @@ struct Stepper {
       : options(std::move(chosen)),
         run(options),
         bound(problem),
-        splitting(bound, detail::make_settings(options, bound.sizes(), Method::descent), kept),
+        splitting(bound, detail::make_settings(options, bound.sizes(), Method::descent), kept,
+ detail::find_units(bound).metric()),
         descent(splitting, run) {}
 
   /// Moves w by the step that the theory covers.

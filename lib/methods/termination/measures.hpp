@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <limits>
 
@@ -24,6 +25,11 @@ inline double relative_gap(double gap, double objective, double floor) {
 
 inline double largest(const Residuals& residuals) {
   return std::fmax(std::fmax(residuals.primal, residuals.dual), residuals.gap.value_or(0.0));
+}
+
+inline Residuals larger_of(const Residuals& first, const Residuals& second) {
+  return {std::fmax(first.primal, second.primal), std::fmax(first.dual, second.dual),
+          std::max(first.gap, second.gap)};
 }
 
 inline bool meets(const Residuals& residuals, double tolerance) {

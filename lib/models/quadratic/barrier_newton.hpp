@@ -5,6 +5,7 @@
 
 #include "methods/run.hpp"
 #include "models/quadratic/newton_system.hpp"
+#include "models/quadratic/scaled_program.hpp"
 
 namespace svip::detail::quadratic {
 

@@ -1,25 +1,36 @@
 #pragma once
 
-#include <optional>
-
+#include "methods/termination/yardstick.hpp"
+#include "models/best_point.hpp"
 #include "models/quadratic/program.hpp"
-#include "svip/summary.hpp"
 
-/// The checks behind every verdict on a quadratic program. They use its own, unscaled data.
 namespace svip::detail::quadratic {
 
-/// Puts x within its own bounds, clears multipliers that push against no bound, and returns the
-/// residuals that docs/programs.md defines.
-Residuals measure(const Program& program, Iterate& point);
+/// The two tests of a quadratic program that docs/verdicts.md defines, on its own, unscaled data.
+class Optimality {
+ public:
+  Optimality(const Program& program, const Units& units, double tolerance);
+
+  /// Puts x within its own bounds, clears multipliers that push against no bound, and measures.
+  Measurement measure(Iterate& point);
+  /// The point last measured, laid out as the units are.
+  [[nodiscard]] View unknowns() const { return unknowns_; }
+
+ private:
+  Residuals entry_by_entry(const Iterate& point);
+
+  const Program& program_;
+  Yardstick yardstick_;
+  arma::vec values_;  // C x
+  arma::vec curvature_;
+  arma::vec gradient_;
+  // These are laid out as the units are.
+  arma::vec unknowns_;
+  arma::vec terms_;
+  /// The size at which each multiplier begins to matter to some variable.
+  arma::vec felt_;
+};
 
 double objective(const Program& program, const arma::vec& x);
-
-/// A certificate of infeasibility made from the multipliers of the rows, if they yield one.
-std::optional<arma::vec> farkas_certificate(const Program& program, const ScaledProgram& scaled,
-                                            const arma::vec& y);
-
-/// A ray along which the objective falls for ever, if the direction yields one.
-std::optional<arma::vec> improving_ray(const Program& program, const ScaledProgram& scaled,
-                                       const arma::vec& direction);
 
 }  // namespace svip::detail::quadratic

@@ -63,13 +63,6 @@ std::pair<arma::vec, arma::vec> checked_bounds(const arma::vec& lower, const arm
   return {low, high};
 }
 
-Matrix scaled_matrix(const Matrix& matrix, const arma::vec& left, const arma::vec& right) {
-  SparseAssembly entries;
-  matrix.for_each(
-      [&](std::size_t i, std::size_t j, double v) { entries.add(i, j, left[i] * v * right[j]); });
-  return entries.to_matrix(matrix.rows(), matrix.columns());
-}
-
 }  // namespace
 
 void Program::constrain(View x, Span out) const {
@@ -99,42 +92,6 @@ Program make_program(const QuadraticProgram& given) {
           .A = m == 0 ? Matrix(0.0, 0, n) : Matrix::checked(given.A, m, n, "A"),
           .lower = arma::join_cols(l, lower),
           .upper = arma::join_cols(u, upper)};
-}
-
-ScaledProgram::ScaledProgram(const Program& program)
-    : column_scale(program.variables(), arma::fill::ones) {
-  constexpr int ruiz_passes = 10;
-  arma::vec row_scale(program.rows(), arma::fill::ones);
-  for (int pass = 0; pass < ruiz_passes; ++pass) {
-    arma::vec row_size(row_scale.n_elem, arma::fill::zeros);
-    arma::vec column_size(column_scale.n_elem, arma::fill::zeros);
-    program.P.for_each([&](std::size_t i, std::size_t j, double v) {
-      column_size[j] = std::max(column_size[j], std::abs(v) * column_scale[i] * column_scale[j]);
-    });
-    program.A.for_each([&](std::size_t i, std::size_t j, double v) {
-      const double size = std::abs(v) * row_scale[i] * column_scale[j];
-      row_size[i] = std::max(row_size[i], size);
-      column_size[j] = std::max(column_size[j], size);
-    });
-    row_scale /= arma::sqrt(row_size.replace(0.0, 1.0));
-    column_scale /= arma::sqrt(column_size.replace(0.0, 1.0));
-  }
-  constraint_scale = arma::join_cols(row_scale, 1.0 / column_scale);
-  q = column_scale % program.q;
-  double size = max_norm(q);
-  program.P.for_each([&](std::size_t i, std::size_t j, double v) {
-    size = std::max(size, std::abs(v) * column_scale[i] * column_scale[j]);
-  });
-  cost_scale = size > 0.0 ? 1.0 / size : 1.0;
-  q *= cost_scale;
-  P = scaled_matrix(program.P, cost_scale * column_scale, column_scale);
-  A = scaled_matrix(program.A, row_scale, column_scale);
-  lower = constraint_scale % program.lower;
-  upper = constraint_scale % program.upper;
-}
-
-Iterate ScaledProgram::unscaled(const arma::vec& x, const arma::vec& y) const {
-  return {column_scale % x, constraint_scale % y / cost_scale};
 }
 
 }  // namespace svip::detail::quadratic

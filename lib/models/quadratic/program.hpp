@@ -21,6 +21,11 @@ struct Program {
   [[nodiscard]] std::size_t rows() const { return A.rows(); }
   [[nodiscard]] std::size_t constraints() const { return lower.n_elem; }
 
+  /// The bound that a multiplier of this sign pushes against.
+  [[nodiscard]] double pushed_bound(std::size_t i, double multiplier) const {
+    return multiplier > 0.0 ? upper[i] : multiplier < 0.0 ? lower[i] : 0.0;
+  }
+
   /// out = C x.
   void constrain(View x, Span out) const;
   /// out = C' y.
@@ -35,16 +40,5 @@ struct Iterate {
 
 /// Throws InputError for bad input.
 Program make_program(const QuadraticProgram& given);
-
-/// The program in the variables x / columns, with its constraints times `rows` and its objective
-/// times `cost`, by Ruiz's equilibration.
-struct ScaledProgram : Program {
-  explicit ScaledProgram(const Program& program);
-  [[nodiscard]] Iterate unscaled(const arma::vec& x, const arma::vec& y) const;
-
-  arma::vec column_scale;
-  arma::vec constraint_scale;
-  double cost_scale = 1.0;
-};
 
 }  // namespace svip::detail::quadratic

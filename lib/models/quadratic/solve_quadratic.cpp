@@ -1,9 +1,10 @@
 // As a two-block problem: f(x) = P x + q on the whole space, y in the box of the constraints that
 // have a bound, and C x - y = 0. The program's multipliers are -lambda.
 #include "linalg/sparse_assembly.hpp"
-#include "models/best_point.hpp"
+#include "methods/termination/drift_watch.hpp"
 #include "models/quadratic/auxiliary.hpp"
 #include "models/quadratic/barrier_newton.hpp"
+#include "models/quadratic/certificates.hpp"
 #include "models/quadratic/optimality.hpp"
 #include "models/staged_solve.hpp"
 #include "svip/quadratic.hpp"
@@ -18,18 +19,18 @@ constexpr double newton_surplus = 1e-2;
 /// Calls visit(point) after each Newton step, until that returns true, a limit is reached, or the
 /// steps stall. `visit` gets the point as `measure` left it, and its residuals.
 template <class Visit>
-void follow_newton(const Program& program, const ScaledProgram& scaled, NewtonSystem& system,
+void follow_newton(Optimality& optimality, const ScaledProgram& scaled, NewtonSystem& system,
                    double least_force, Run& run, const Visit& visit) {
   BarrierNewton newton(scaled, system, least_force, run);
-  StallWatch watch(30);
+  NewtonPatience watch(30);
   while (!run.limit_reached() && newton.step()) {
     run.begin_iteration();
     auto timer = run.time(Phase::termination);
     Iterate point = newton.point();
-    const Residuals residuals = measure(program, point);
-    const bool done = visit(point, residuals);
+    const Measurement measurement = optimality.measure(point);
+    const bool done = visit(point, measurement.overall());
     timer.stop();
-    if (run.end_iteration() || done || watch.has_stalled(residuals)) return;
+    if (run.end_iteration() || done || watch.has_stalled(measurement)) return;
   }
 }
 
@@ -38,6 +39,8 @@ class QuadraticStages final : public StagedProgram {
   QuadraticStages(Program program, const QuadraticPoint& start, bool maximise, Run& run)
       : program_(std::move(program)),
         scaled_(program_),
+        optimality_(program_, scaled_.units, run.tolerance()),
+        drift_(scaled_.units),
         sign_(maximise ? -1.0 : 1.0),
         run_(run),
         bounded_(arma::find(program_.lower > -infinity || program_.upper < infinity)),
@@ -66,6 +69,15 @@ class QuadraticStages final : public StagedProgram {
         .b = arma::zeros(bounded_.n_elem)};
   }
 
+  /// The row of a bound, and each copy, get the stiffness of what they hold.
+  [[nodiscard]] arma::vec metric() const override {
+    const arma::vec own = scaled_.units.metric();
+    const arma::vec stiffness = own.head(program_.variables());
+    const arma::vec penalties =
+        arma::join_cols(1.0 / own.tail(program_.rows()), stiffness).eval()(bounded_);
+    return arma::join_cols(stiffness, penalties, 1.0 / penalties);
+  }
+
   /// An equality is always active, and bears a much stiffer penalty.
   [[nodiscard]] arma::vec penalty_factors() const override {
     return 1.0 + 1e3 * arma::conv_to<arma::vec>::from(program_.lower(bounded_) ==
@@ -84,7 +96,8 @@ class QuadraticStages final : public StagedProgram {
     Iterate point{to_vector(candidate.x), arma::zeros(program_.constraints())};
     point.y(bounded_) = -borrow(candidate.lambda);
     const Iterate previous = latest_;
-    if (consider(point, measure(program_, point)) <= run_.tolerance()) return Status::solved;
+    if (consider(point, measure(point)) <= run_.tolerance()) return Status::solved;
+    drift_.follow(optimality_.unknowns(), run_);
     // With nothing to converge to, the iterates drift along a certificate.
     if (++judgements_ % 5 != 0) return std::nullopt;
     if (finds_farkas(point.y - previous.y)) return Status::infeasible;
@@ -113,7 +126,7 @@ class QuadraticStages final : public StagedProgram {
   std::optional<Status> attempt_newton(double least_force) {
     int steps_since_solved = 0;
     bool infeasible = false;
-    follow_newton(program_, scaled_, *system_, least_force, run_,
+    follow_newton(optimality_, scaled_, *system_, least_force, run_,
                   [&](const Iterate& point, const Residuals& residuals) {
                     const double best = consider(point, residuals);
                     if (best <= run_.tolerance())
@@ -121,7 +134,7 @@ class QuadraticStages final : public StagedProgram {
                     infeasible = finds_farkas(point.y);
                     return infeasible;
                   });
-    if (worst_of(best_.residuals) <= run_.tolerance()) return Status::solved;
+    if (largest(best_.residuals) <= run_.tolerance()) return Status::solved;
     return infeasible ? std::optional(Status::infeasible) : std::nullopt;
   }
 
@@ -133,7 +146,7 @@ class QuadraticStages final : public StagedProgram {
         Iterate point =
             scaled_.unscaled(auxiliary.x.head(n), auxiliary.y.head(program_.constraints()));
         found = finds_farkas(point.y);
-        if (measure(program_, point).primal <= newton_surplus * run_.tolerance())
+        if (measure(point).primal <= newton_surplus * run_.tolerance())
           feasible_x_ = point.x;
         return found || feasible_x_;
       });
@@ -141,7 +154,7 @@ class QuadraticStages final : public StagedProgram {
     if (found) return Status::infeasible;
     if (!feasible_x_) return std::nullopt;
     solve_auxiliary(steepest_ray_program(scaled_), [&](const Iterate& auxiliary) {
-      found = finds_ray(scaled_.column_scale % auxiliary.x);
+      found = finds_ray(scaled_.variable_unit % auxiliary.x);
       return found;
     });
     return found ? std::optional(Status::unbounded) : std::nullopt;
@@ -150,7 +163,7 @@ class QuadraticStages final : public StagedProgram {
   void write_result(Status status, QuadraticResult& result) {
     Iterate& point = best_.point;
     if (status == Status::unbounded && feasible_x_) point.x = *feasible_x_;
-    run_.record(measure(program_, point));
+    run_.record(measure(point));
     static_cast<QuadraticPoint&>(result) = user_point(point, sign_);
     if (status == Status::infeasible) {
       result.certificate = user_point({{}, certificate_}, 1.0);
@@ -169,15 +182,17 @@ class QuadraticStages final : public StagedProgram {
             sign * point.y.tail(program_.variables())};
   }
 
+  Residuals measure(Iterate& point) { return optimality_.measure(point).overall(); }
+
   /// Returns the worst residual of the best point.
   double consider(const Iterate& point, const Residuals& residuals) {
     run_.record(residuals);
-    if (worst_of(residuals) < infinity) latest_ = point;
+    if (largest(residuals) < infinity) latest_ = point;
     if (!feasible_x_ && residuals.primal <= newton_surplus * run_.tolerance() &&
-        max_norm(point.x) < 1e8)
+        max_norm(arma::vec(point.x / scaled_.variable_unit)) < 1e8)
       feasible_x_ = point.x;
     best_.offer(point, residuals);
-    return worst_of(best_.residuals);
+    return largest(best_.residuals);
   }
 
   bool keeps(std::optional<arma::vec> certificate) {
@@ -194,14 +209,17 @@ class QuadraticStages final : public StagedProgram {
     const ScaledProgram scaled(auxiliary);
     NewtonSystem system(scaled);
     if (system.factorisation_cost() == infinity) return;
-    follow_newton(auxiliary, scaled, system, 1.0, run_,
+    Optimality optimality(auxiliary, scaled.units, run_.tolerance());
+    follow_newton(optimality, scaled, system, 1.0, run_,
                   [&](const Iterate& point, const Residuals& residuals) {
-                    return visit(point) || worst_of(residuals) < 1e-14;
+                    return visit(point) || largest(residuals) < 1e-14;
                   });
   }
 
   Program program_;
   ScaledProgram scaled_;
+  Optimality optimality_;
+  DriftWatch drift_;
   double sign_;
   Run& run_;
   arma::uvec bounded_;

@@ -66,8 +66,8 @@ bool BarrierNewton::step() {
   if (!factorise()) return false;
   const auto timer = run_.time(Phase::newton);
   primal_error_ = program_.image(x_) - program_.b - slack();
-  if (norm(primal_error_) <= 1e-6 * run_.tolerance() * (1.0 + max_norm(program_.b)))
-    primal_error_.zeros();
+  const auto relative = [&](std::size_t i) { return primal_error_[i] / (1.0 + std::abs(program_.b[i])); };
+  if (largest_of(primal_error_.n_elem, relative) <= 1e-6 * run_.tolerance()) primal_error_.zeros();
   dual_error_ = program_.c - program_.pull(packed(&Block::Y));
 
   for (Block& block : blocks_) block.aim = -block.Y;
@@ -121,7 +121,7 @@ void BarrierNewton::find_direction() {
   }
   follow(primal_error_);
   const double enough = std::max(0.05 * max_norm(dual_error_),
-                                 1e-5 * run_.tolerance() * (1.0 + max_norm(program_.c)));
+                                 1e-5 * run_.tolerance());
   double previous = infinity;
   for (int pass = 0; pass < max_passes; ++pass) {
     arma::vec change = program_.pull(packed(&Block::Y_step)) - dual_error_;

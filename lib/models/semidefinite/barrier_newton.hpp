@@ -12,6 +12,7 @@ namespace svip::detail::semidefinite {
 /// Monteiro, with Mehrotra's predictor and corrector. S and Y stay positive definite.
 class BarrierNewton {
  public:
+  /// The program is in its natural units.
   BarrierNewton(const Program& program, const SchurComplement& schur, Run& run);
 
   /// False if no step can be made.

@@ -1,67 +1,60 @@
 #include "models/semidefinite/optimality.hpp"
 
-#include "linalg/blas.hpp"
 #include "linalg/packed.hpp"
+#include "linalg/term_sizes.hpp"
 
 namespace svip::detail::semidefinite {
-namespace {
 
-/// A certificate rules out every solution up to the reciprocal of this times the natural size.
-constexpr double certificate_accuracy = 1e-10;
+Optimality::Optimality(const Program& program, const Units& units, double tolerance)
+    : program_(program),
+      yardstick_(units, tolerance),
+      unknowns_(units.size()),
+      terms_(units.size()),
+      scales_(program.b.n_elem) {}
 
-/// Clears the rows and columns whose diagonal is below `least`, which keeps Y in the cone.
-arma::vec without_small_rows(const Program& program, const arma::vec& Y, double least) {
-  arma::vec cleaned = Y;
-  for (const Program::Cone& cone : program.cones) {
-    const auto is_small = [&](std::size_t i) {
-      return Y[cone.offset + packed_column(cone.order, i)] < least;
-    };
-    for_packed(cone.order, [&](std::size_t k, std::size_t i, std::size_t j, double) {
-      if (is_small(i) || is_small(j)) cleaned[cone.offset + k] = 0.0;
-    });
-  }
-  return cleaned;
-}
-
-}  // namespace
-
-Residuals measure(const Program& program, const Iterate& point, const arma::vec& slack) {
-  const arma::vec primal_error = program.image(point.x) - program.b - slack;
-  const arma::vec dual_error = program.pull(point.Y) - program.c;
-  const double objective = dot(program.c, point.x);
-  const double dual_objective = dot(program.b, point.Y);
+Measurement Optimality::measure(const Iterate& point, const arma::vec& slack) {
+  const std::size_t m = program_.c.n_elem;
+  const arma::vec primal_error = program_.image(point.x) - program_.b - slack;
+  const arma::vec dual_error = program_.pull(point.Y) - program_.c;
+  const double objective = dot(program_.c, point.x);
+  const double dual_objective = dot(program_.b, point.Y);
   // Infeasibility can cancel <S, Y> in the difference of the objectives, so both must be small.
   const double gap = std::max(std::abs(objective - dual_objective), std::abs(dot(point.Y, slack)));
-  if (!std::isfinite(gap)) return {.gap = infinity};
-  return {norm(primal_error) / (1.0 + max_norm(program.b)),
-          max_norm(dual_error) / (1.0 + max_norm(program.c)),
-          gap / (1.0 + std::abs(objective) + std::abs(dual_objective))};
+  if (!std::isfinite(gap)) return {};
+  const double size = std::abs(objective) + std::abs(dual_objective);
+
+  unknowns_.head(m) = point.x;
+  unknowns_.tail(point.Y.n_elem) = point.Y;
+  terms_.zeros();
+  add_transposed_term_sizes(program_.A, point.Y, Span(terms_).first(m));
+  add_term_sizes(program_.A, point.x, Span(terms_).subspan(m));
+  yardstick_.observe(unknowns_, terms_, m);
+  double primal = 0.0;
+  for (const Program::Cone& cone : program_.cones) {
+    primal = std::max(primal, cone_residual(cone, cone.read(primal_error), cone.read(slack), cone.read(point.Y)));
+  }
+  const double dual = largest_of(m, [&](std::size_t k) {
+    return relative_error(dual_error[k], yardstick_.of_equation(k, std::abs(program_.c[k])));
+  });
+  return {{relative_error(norm(primal_error), 1.0 + max_norm(program_.b)),
+           relative_error(max_norm(dual_error), 1.0 + max_norm(program_.c)),
+           relative_gap(gap, size, 1.0)},
+          {primal, dual, relative_gap(gap, size, yardstick_.floor_of_objective())}};
 }
 
-std::optional<arma::vec> farkas_certificate(const Program& program, const arma::vec& Y) {
-  if (!(dot(program.b, Y) > 0.0)) return std::nullopt;
-  for (const double noise : {0.0, 1e-6, 1e-3}) {
-    const arma::vec cleaned = without_small_rows(program, Y, noise * max_norm(Y));
-    const double gain = dot(program.b, cleaned);
-    if (!(gain > 1e-7 * norm(program.b) * norm(cleaned))) continue;
-    const arma::vec leftover = program.pull(cleaned) / program.column_norms;
-    if (norm(leftover) * norm(program.b) <= certificate_accuracy * gain) return cleaned / gain;
+/// The cone's own infeasibility and complementarity, on the scales of its diagonal.
+double Optimality::cone_residual(const Program::Cone& cone, View error, View slack, View Y) {
+  double work = 0.0;
+  for (std::size_t i = 0; i < cone.order; ++i) {
+    const std::size_t row = cone.offset + packed_column(cone.order, i);
+    const std::size_t k = program_.c.n_elem + row;
+    scales_[row] = yardstick_.of_equation(k, std::abs(program_.b[row]));
+    work += scales_[row] * yardstick_.of_unknown(k);
   }
-  return std::nullopt;
-}
-
-std::optional<arma::vec> improving_ray(const Program& program, const arma::vec& direction) {
-  const double descent = -dot(program.c, direction);
-  const double cost_size = arma::norm(program.c / program.column_norms);
-  if (!(descent > 1e-7 * cost_size * arma::norm(direction % program.column_norms)))
-    return std::nullopt;
-  const arma::vec change = program.image(direction);
-  for (const Program::Cone& cone : program.cones) {
-    arma::mat block = unpack_symmetric(to_vector(cone.read(change)));
-    block.diag() += certificate_accuracy * descent / cost_size;
-    if (!blas::cholesky(cone.order, block.memptr())) return std::nullopt;
-  }
-  return direction / descent;
+  const Span scales = cone.of(scales_);
+  spread_diagonal(scales);
+  const double error2 = sum_of(cone.size, [=](std::size_t k) { return square(error[k] / scales[k]); });
+  return std::max(relative_error(std::sqrt(error2), 1.0), relative_error(dot(slack, Y), work));
 }
 
 }  // namespace svip::detail::semidefinite

@@ -1,21 +1,31 @@
 #pragma once
 
-#include <optional>
-
+#include "methods/termination/yardstick.hpp"
+#include "models/best_point.hpp"
 #include "models/semidefinite/program.hpp"
-#include "svip/summary.hpp"
 
-/// The checks behind every verdict on a semidefinite program. They use its own data.
 namespace svip::detail::semidefinite {
 
-/// The residuals that docs/programs.md defines, for a Y in the cone. `slack` is any point of the
-/// cone: its distance from A x - b bounds the primal residual.
-Residuals measure(const Program& program, const Iterate& point, const arma::vec& slack);
+/// The two tests of a semidefinite program that docs/verdicts.md defines, on its own data.
+class Optimality {
+ public:
+  Optimality(const Program& program, const Units& units, double tolerance);
 
-/// Y, in the cone, scaled to <F_0, Y> = 1, if that proves the program infeasible.
-std::optional<arma::vec> farkas_certificate(const Program& program, const arma::vec& Y);
+  /// Y is in the cone. `slack` is any point of the cone: its distance from A x - b bounds the primal
+  /// residual.
+  Measurement measure(const Iterate& point, const arma::vec& slack);
+  /// The point last measured, laid out as the units are.
+  [[nodiscard]] View unknowns() const { return unknowns_; }
 
-/// The direction scaled to c' x = -1, if it stays in the cone.
-std::optional<arma::vec> improving_ray(const Program& program, const arma::vec& direction);
+ private:
+  double cone_residual(const Program::Cone& cone, View error, View slack, View Y);
+
+  const Program& program_;
+  Yardstick yardstick_;
+  // These are laid out as the units are.
+  arma::vec unknowns_;
+  arma::vec terms_;
+  arma::vec scales_;  // of one cone's entries
+};
 
 }  // namespace svip::detail::semidefinite

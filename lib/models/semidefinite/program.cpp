@@ -59,7 +59,11 @@ Program::Program(const SemidefiniteProgram& given)
     if (entry.matrix == 0) b[at] += value;
     if (entry.matrix > 0) columns.add(at, entry.matrix - 1, value);
   }
-  A = columns.to_matrix(size, c.n_elem);
+  set_matrix(columns.to_matrix(size, c.n_elem));
+}
+
+void Program::set_matrix(Matrix matrix) {
+  A = std::move(matrix);
   column_norms.zeros(c.n_elem);
   A.for_each([&](std::size_t, std::size_t k, double value) { column_norms[k] += value * value; });
   column_norms = arma::sqrt(column_norms.replace(0.0, 1.0));

@@ -20,6 +20,9 @@ struct Program {
   /// Throws InputError for bad input.
   explicit Program(const SemidefiniteProgram& given);
 
+  /// Replaces A and its column norms.
+  void set_matrix(Matrix matrix);
+
   /// Between the user's blocks and a packed vector; no blocks stand for zero.
   [[nodiscard]] arma::vec pack(const std::vector<arma::mat>& blocks) const;
   [[nodiscard]] std::vector<arma::mat> unpack(const arma::vec& packed) const;

@@ -1,8 +1,9 @@
 // As a two-block problem: f(x) = c on the whole space, y in the cone, and A x - y = b. Then lambda
 // is the dual matrix Y.
 #include "methods/settings.hpp"
-#include "models/best_point.hpp"
+#include "methods/termination/drift_watch.hpp"
 #include "models/semidefinite/barrier_newton.hpp"
+#include "models/semidefinite/certificates.hpp"
 #include "models/semidefinite/optimality.hpp"
 #include "models/staged_solve.hpp"
 #include "sets/block_set.hpp"
@@ -17,6 +18,9 @@ class SemidefiniteStages final : public StagedProgram {
  public:
   SemidefiniteStages(const SemidefiniteProgram& given, const SemidefinitePoint& start, Run& run)
       : program_(given),
+        scaled_(program_),
+        optimality_(program_, scaled_.units, run.tolerance()),
+        drift_(scaled_.units),
         cone_(program_.cone(), program_.b.n_elem, "blocks"),
         run_(run),
         best_{{start_vector(start.x, program_.c.n_elem, "x"), program_.pack(start.Y)}},
@@ -32,25 +36,32 @@ class SemidefiniteStages final : public StagedProgram {
             .b = program_.b};
   }
 
+  [[nodiscard]] arma::vec metric() const override {
+    const arma::vec own = scaled_.units.metric();
+    const arma::vec rows = own.tail(program_.b.n_elem);
+    return arma::join_cols(own.head(program_.c.n_elem), 1.0 / rows, rows);
+  }
+
   Point resume_point() override {
     return {best_.point.x, nearest_slack(best_.point.x), best_.point.Y};
   }
 
   std::optional<Status> judge(const PointView& candidate) override {
     Iterate point{to_vector(candidate.x), to_vector(candidate.lambda)};
-    Residuals residuals = measure(program_, point, to_vector(candidate.y));
+    Residuals residuals = optimality_.measure(point, to_vector(candidate.y)).overall();
+    drift_.follow(optimality_.unknowns(), run_);
     // Projections are dear, so they wait until the point looks good, or for every fifth look.
     const bool is_close =
-        residuals.dual <= run_.tolerance() && worst_of(residuals) <= 30.0 * run_.tolerance();
+        residuals.dual <= run_.tolerance() && largest(residuals) <= 30.0 * run_.tolerance();
     if (!is_close && judgements_++ % 5 != 0 && !run_.limit_reached()) {
       run_.record(residuals);
       return std::nullopt;
     }
-    cone_.project(point.Y);
-    residuals = measure(program_, point, nearest_slack(point.x));
+    project(point.Y, scaled_.Y_unit);
+    residuals = optimality_.measure(point, nearest_slack(point.x)).overall();
     // With nothing to converge to, the iterates drift along a certificate.
     Iterate drift{point.x - latest_.x, point.Y - latest_.Y};
-    if (residuals.primal > 1e-3) cone_.project(drift.Y);
+    if (residuals.primal > 1e-3) project(drift.Y, scaled_.Y_unit);
     if (residuals.primal <= 1e-3) drift.Y.zeros();
     return consider(point, residuals, drift);
   }
@@ -59,7 +70,7 @@ class SemidefiniteStages final : public StagedProgram {
     constexpr double typical_steps = 15.0;
     const auto m = static_cast<double>(program_.c.n_elem);
     if (m > 2000.0 && 4.0 * sizeof(double) * m * m > memory_limit_bytes()) return infinity;
-    schur_ = std::make_unique<SchurComplement>(program_);
+    schur_ = std::make_unique<SchurComplement>(scaled_);
     // A projection costs about as much as 25 n^3 flops of a product, and a step five projections.
     double projections = 1e6;
     for (const Program::Cone& cone : program_.cones)
@@ -91,18 +102,24 @@ class SemidefiniteStages final : public StagedProgram {
   }
 
  private:
+  void project(arma::vec& packed, const arma::vec& unit) {
+    packed /= unit;
+    cone_.project(packed);
+    packed %= unit;
+  }
+
   arma::vec nearest_slack(const arma::vec& x) {
     arma::vec slack = program_.image(x) - program_.b;
-    cone_.project(slack);
+    project(slack, scaled_.slack_unit);
     return slack;
   }
 
   std::optional<Status> consider(const Iterate& point, const Residuals& residuals,
                                  const Iterate& drift) {
     run_.record(residuals);
-    if (worst_of(residuals) < infinity) latest_ = point;
+    if (largest(residuals) < infinity) latest_ = point;
     best_.offer(point, residuals);
-    if (worst_of(residuals) <= run_.tolerance()) return Status::solved;
+    if (largest(residuals) <= run_.tolerance()) return Status::solved;
     return find_certificate(point, residuals, drift);
   }
 
@@ -111,7 +128,7 @@ class SemidefiniteStages final : public StagedProgram {
     if (feasible_x_.empty() && residuals.primal <= run_.tolerance()) feasible_x_ = point.x;
     const bool is_feasible = !feasible_x_.empty();
     std::optional<arma::vec> found =
-        is_feasible ? improving_ray(program_, drift.x) : farkas_certificate(program_, drift.Y);
+        is_feasible ? improving_ray(scaled_, drift.x) : farkas_certificate(scaled_, drift.Y);
     if (!found) return std::nullopt;
     certificate_ = std::move(*found);
     return is_feasible ? Status::unbounded : Status::infeasible;
@@ -119,26 +136,30 @@ class SemidefiniteStages final : public StagedProgram {
 
   /// Without `keeps_points` it looks for a certificate only.
   std::optional<Status> follow_newton(bool keeps_points) {
-    BarrierNewton newton(program_, *schur_, run_);
-    StallWatch watch(15);
+    BarrierNewton newton(scaled_, *schur_, run_);
+    NewtonPatience watch(15);
     while (newton.step()) {
       run_.begin_iteration();
       auto timer = run_.time(Phase::termination);
-      const Iterate point = newton.point();
-      const Residuals residuals = measure(program_, point, newton.slack());
+      const Iterate point = scaled_.unscaled(newton.point());
+      const Measurement measurement = optimality_.measure(point, scaled_.slack_unit % newton.slack());
+      const Residuals residuals = measurement.overall();
       const std::optional<Status> verdict = keeps_points
                                                 ? consider(point, residuals, point)
                                                 : find_certificate(point, residuals, point);
       timer.stop();
       const bool at_limit = run_.end_iteration().has_value();
       if (verdict) return verdict;
-      if (at_limit || worst_of(residuals) <= run_.tolerance() || watch.has_stalled(residuals))
+      if (at_limit || largest(residuals) <= run_.tolerance() || watch.has_stalled(measurement))
         break;
     }
     return std::nullopt;
   }
 
   Program program_;
+  ScaledProgram scaled_;
+  Optimality optimality_;
+  DriftWatch drift_;
   BlockSet cone_;
   Run& run_;
   BestPoint<Iterate> best_;

@@ -1,0 +1,156 @@
+#include "methods/scaling/equilibration.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace svip::detail {
+namespace {
+
+void fit_ties(const Outline& outline, Span logarithms) {
+  for (const TiedRange& range : outline.ties) fit_logarithms(range, logarithms);
+}
+
+/// Curtis and Reid's scaling: the D that brings the logarithms of the entries of D K D nearest to 0
+/// in least squares, by conjugate gradients.
+class LogarithmicFit {
+ public:
+  explicit LogarithmicFit(const Outline& outline) : outline_(outline) {}
+
+  [[nodiscard]] arma::vec solve() const {
+    const std::size_t size = outline_.size() + outline_.ties.size();
+    arma::vec residual(size, arma::fill::zeros);
+    arma::vec degree = residual;
+    double terms = 0.0;
+    for_each_term([&](std::size_t k, std::size_t v, double value) {
+      const double logarithm = std::log(value);
+      residual[k] -= logarithm;
+      residual[v] -= logarithm;
+      ++degree[k];
+      ++degree[v];
+      ++terms;
+    });
+    for (const TiedRange& range : outline_.ties) fit_logarithms({{range.offset, range.size}}, degree);  // their mean
+    degree.replace(0.0, 1.0);
+    // An error that is left after this much work varies slowly along the graph, and does no harm.
+    const double most_steps = std::clamp(1e7 / (terms + static_cast<double>(size)), 20.0, 1000.0);
+    arma::vec logarithms(size, arma::fill::zeros);
+    arma::vec direction = logarithms;
+    arma::vec image(size);
+    double previous = infinity;
+    for (int step = 0; step < most_steps; ++step) {
+      fit_ties(outline_, residual);
+      image = residual / degree;
+      fit_ties(outline_, image);
+      if (max_norm(image) < 0.01) break;  // no factor would move by 1%
+      const double progress = dot(residual, image);
+      direction = image + progress / std::exchange(previous, progress) * direction;
+      image.zeros();
+      for_each_term([&](std::size_t k, std::size_t v, double) {
+        const double sum = direction[k] + direction[v];
+        image[k] += sum;
+        image[v] += sum;
+      });
+      const double length = progress / dot(direction, image);
+      if (!std::isfinite(length)) break;
+      logarithms += length * direction;
+      residual -= length * image;
+    }
+    return arma::exp(logarithms.head(outline_.size()));
+  }
+
+ private:
+  /// Calls visit(k, v, value) for each term log(D_k D_v value) of the sum.
+  template <class Visit>
+  void for_each_term(const Visit& visit) const {
+    const arma::vec& curvature = outline_.curvature;
+    outline_.for_each_entry([&](std::size_t k, std::size_t v, double value) {
+      // Between two curved variables an entry says nothing new, and may be negligible.
+      if (curvature[k] == 0.0 || curvature[v] == 0.0) visit(k, v, value);
+    });
+    for (std::size_t k = 0; k < outline_.variables; ++k) {
+      if (curvature[k] > 0.0) visit(k, k, curvature[k]);
+    }
+    // The matrix alone may leave a congruence open, so there the constants count as a column.
+    for (std::size_t tie = 0; tie < outline_.ties.size(); ++tie) {
+      const TiedRange& range = outline_.ties[tie];
+      if (range.tie != Tie::congruent) continue;
+      for (std::size_t k = range.offset; k < range.end(); ++k) {
+        const double constant = std::max(outline_.constant[k], outline_.limit[k]);
+        if (constant > 0.0 && curvature[k] == 0.0) visit(k, outline_.size() + tie, constant);
+      }
+    }
+  }
+
+  const Outline& outline_;
+};
+
+/// The largest entry of each row of D K D. A slack takes the scale of its row, and has no say in it.
+arma::vec largest_entries(const Outline& outline, const std::vector<bool>& is_slack,
+                          const arma::vec& scale) {
+  arma::vec sizes = outline.curvature % arma::square(scale);
+  outline.for_each_entry([&](std::size_t k, std::size_t v, double value) {
+    if (is_slack[v]) return;
+    const double size = value * scale[k] * scale[v];
+    sizes[k] = std::max(sizes[k], size);
+    sizes[v] = std::max(sizes[v], size);
+  });
+  for (const TiedRange& range : outline.ties) raise_to_tie(range, sizes);
+  return sizes;
+}
+
+void impose_ties(const Outline& outline, arma::vec& scale) {
+  if (outline.ties.empty()) return;
+  scale = arma::log(scale);
+  fit_ties(outline, scale);
+  scale = arma::exp(scale);
+}
+
+/// If all variables but the slacks are curved, that is their natural scale, and no fit is needed.
+arma::vec first_scale(const Outline& outline, const std::vector<bool>& is_slack) {
+  arma::vec scale(outline.size(), arma::fill::ones);
+  for (std::size_t k = 0; k < outline.variables; ++k) {
+    if (is_slack[k]) continue;
+    if (outline.curvature[k] == 0.0) return LogarithmicFit(outline).solve();
+    scale[k] = 1.0 / std::sqrt(outline.curvature[k]);
+  }
+  impose_ties(outline, scale);
+  const arma::vec sizes = largest_entries(outline, is_slack, scale);
+  for (std::size_t k = outline.variables; k < outline.size(); ++k) {
+    if (sizes[k] == 0.0) return LogarithmicFit(outline).solve();
+    scale[k] = 1.0 / sizes[k];
+  }
+  return scale;
+}
+
+}  // namespace
+
+std::vector<bool> find_slacks(const Outline& outline) {
+  std::vector<std::uint8_t> uses(outline.size());  // 2 stands for any more than a slack has
+  outline.for_each_entry([&](std::size_t k, std::size_t v, double) {
+    uses[v] = k >= outline.variables && uses[v] == 0 ? 1 : 2;
+    uses[k] = 2;
+  });
+  std::vector<bool> is_slack(outline.size());
+  for (std::size_t k = 0; k < outline.variables; ++k) {
+    is_slack[k] = uses[k] == 1 && outline.curvature[k] == 0.0;
+  }
+  return is_slack;
+}
+
+arma::vec equilibrate(const Outline& outline, const std::vector<bool>& is_slack) {
+  constexpr int most_passes = 10;  // each halves the logarithm of the error
+  arma::vec scale = first_scale(outline, is_slack);
+  for (int pass = 0; pass < most_passes; ++pass) {
+    arma::vec sizes = largest_entries(outline, is_slack, scale);
+    sizes.replace(0.0, 1.0);
+    scale /= arma::sqrt(sizes);
+    if (sizes.min() > 0.5 && sizes.max() < 2.0) break;
+  }
+  outline.for_each_entry([&](std::size_t k, std::size_t v, double value) {
+    if (is_slack[v]) scale[v] = 1.0 / (value * scale[k]);
+  });
+  impose_ties(outline, scale);
+  return scale;
+}
+
+}  // namespace svip::detail

@@ -1,0 +1,76 @@
+#pragma once
+
+#include <armadillo>
+#include <vector>
+
+#include "methods/scaling/kinds.hpp"
+
+namespace svip::detail {
+
+/// The natural size of every unknown and equation of a problem, from its data alone. They follow
+/// any change of units, and a huge entry that forces nothing does not move them.
+class Units {
+ public:
+  /// The equilibrated sizes of one kind.
+  struct Sizes {
+    double least = 0.0;
+    double usual = 0.0;
+    double greatest = 0.0;
+    /// What the data itself offers, and what it forces; 0 for nothing.
+    double offered = 0.0;
+    double forced = 0.0;
+  };
+
+  explicit Units(const Outline& outline);
+
+  /// Takes the point of the sets nearest to the origin, and each equation's natural residual there.
+  /// Those must be balanced by the solution, so they are better evidence than any other entry.
+  void include_forcing(View rest, View residuals);
+
+  [[nodiscard]] std::size_t size() const { return scale_.n_elem; }
+  /// Unknown k over this, and equation k times this, are equilibrated.
+  [[nodiscard]] double scale(std::size_t k) const { return scale_[k]; }
+  [[nodiscard]] const Kinds& kinds() const { return kinds_; }
+  [[nodiscard]] const Sizes& sizes(std::size_t kind) const { return sizes_[kind]; }
+  [[nodiscard]] const Sizes& unknown_sizes(std::size_t k) const {
+    return sizes_[kinds_.of_unknown[k]];
+  }
+  [[nodiscard]] const Sizes& equation_sizes(std::size_t k) const {
+    return sizes_[kinds_.of_equation(k)];
+  }
+
+  /// The usual sizes, in the problem's own units.
+  [[nodiscard]] double of_unknown(std::size_t k) const {
+    return unknown_sizes(k).usual * scale_[k];
+  }
+  [[nodiscard]] double of_equation(std::size_t k) const {
+    return equation_sizes(k).usual / scale_[k];
+  }
+  [[nodiscard]] arma::vec of_unknowns() const;
+  [[nodiscard]] arma::vec of_equations() const;
+  [[nodiscard]] double constant(std::size_t k) const { return constant_[k]; }
+  /// Whether it is a slack with no cost, which may be as large as its row's constant.
+  [[nodiscard]] bool is_idle(std::size_t k) const { return is_idle_[k]; }
+
+  /// The diagonal metric in which the problem is equilibrated: for a variable its stiffness, and for
+  /// a multiplier the reciprocal of its penalty.
+  [[nodiscard]] arma::vec metric() const;
+
+ private:
+  void settle();
+  void settle_pair(std::size_t kind, std::size_t partner);
+
+  Kinds kinds_;
+  std::vector<bool> is_idle_;
+  std::vector<bool> is_forced_;
+  std::vector<bool> is_curved_;  // of kinds
+  arma::vec scale_;
+  arma::vec constant_;
+  std::vector<Sizes> evidence_;
+  std::vector<Sizes> sizes_;
+};
+
+/// The matrix whose entry (i, j) is M_ij columns_j / rows_i.
+Matrix in_units(const Matrix& matrix, View rows, View columns);
+
+}  // namespace svip::detail

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <armadillo>
+
+#include "methods/bound_problem.hpp"
+#include "methods/termination/yardstick.hpp"
+
+namespace svip::detail {
+
+/// The two tests of a variational inequality that docs/verdicts.md defines. They take a point whose
+/// x and y lie in their sets, and use only the problem's own data.
+class InequalityResiduals {
+ public:
+  InequalityResiduals(BoundProblem& problem, const Units& units, double tolerance);
+
+  /// The larger residuals of the two tests. The second is dearer, and is left out if the first is
+  /// already above `needed`.
+  Residuals measure(const PointView& point, double needed = infinity);
+  /// The point last measured: x, y and lambda in one vector.
+  [[nodiscard]] View point() const { return point_; }
+
+ private:
+  Residuals in_the_max_norm();
+  double max_norm_residual(const BoundProblem::Part& part, double constant);
+  Residuals entry_by_entry();
+  void add_probed_terms(const BoundProblem::Part& part);
+  double entrywise_residual(const BoundProblem::Part& part);
+  /// Replaces the scales of forces and of variables by ones that respect the tie.
+  static void tie_scales(const TiedRange& range, View u, Span forces, Span sizes);
+
+  BoundProblem& problem_;
+  const Units& units_;
+  double tolerance_;
+  Yardstick yardstick_;
+  std::array<double, 2> largest_constants_{};
+  // These are laid out as the unknowns are.
+  arma::vec point_;
+  arma::vec forces_;  // A' lambda and B' lambda; then A x + B y - b
+  arma::vec terms_;
+  arma::vec steps_;
+  arma::vec moved_;
+};
+
+}  // namespace svip::detail

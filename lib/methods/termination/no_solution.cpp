@@ -1,0 +1,112 @@
+#include "methods/termination/no_solution.hpp"
+
+#include "linalg/term_sizes.hpp"
+#include "methods/termination/certificates.hpp"
+#include "methods/termination/measures.hpp"
+
+namespace svip::detail {
+namespace {
+
+/// With Q(w) = K w + c, d' Q(w) = (K' d)' w + c' d.
+class CertificateCheck {
+ public:
+  CertificateCheck(BoundProblem& problem, const Units& units)
+      : problem_(problem),
+        units_(units),
+        constant_(arma::join_cols(problem.x.op().constant(), problem.y.op().constant(), -problem.b)),
+        steps_(constant_.n_elem),
+        pull_(constant_.n_elem),
+        terms_(constant_.n_elem),
+        work_(constant_.n_elem) {
+    for (std::size_t k = 0; k < steps_.n_elem; ++k) {
+      steps_[k] = units.of_unknown(k) / units.of_equation(k);
+    }
+  }
+
+  /// Makes d a direction that a certificate may have.
+  void restrict(Span d) const {
+    for (const BoundProblem::Part& part : problem_.parts()) {
+      part.block.set().recede(part.of(d), part.read(steps_));
+    }
+  }
+
+  bool passes(View d) {
+    for (const BoundProblem::Part& part : problem_.parts()) {
+      for (const auto& piece : part.block.op().pieces()) {
+        if (piece.action->linear() == nullptr && max_norm(piece.read(part.read(d))) > 0.0) {
+          return false;
+        }
+      }
+    }
+    find_pull(d);
+    double magnitude = sum_of(d.size(), [&](std::size_t k) { return std::abs(constant_[k] * d[k]); });
+    double largest_value = dot(constant_, d);
+    for (const BoundProblem::Part& part : problem_.parts()) {
+      BlockSet& set = part.block.set();
+      largest_value += set.support(part.of(pull_), part.read(steps_), magnitude);
+      // A projection mixes the entries of its range.
+      for (const Range& piece : set.pieces()) {
+        const Range range{part.offset + piece.offset, piece.size};
+        const double largest = largest_of(range.size, [&](std::size_t i) {
+          return terms_[range.offset + i] * units_.scale(range.offset + i);
+        });
+        for (std::size_t k = range.offset; k < range.end(); ++k) terms_[k] = largest / units_.scale(k);
+      }
+    }
+    // What is left of K' d must be rounding, and must also rule out every w of a sane size.
+    const double leftover =
+        sum_of(d.size(), [&](std::size_t k) { return std::abs(pull_[k]) * units_.of_unknown(k); });
+    return largest_value < -certificate_accuracy * magnitude - sane_size * leftover &&
+           largest_of(d.size(), [&](std::size_t k) {
+             return relative_error(pull_[k], terms_[k]);
+           }) <= certificate_accuracy;
+  }
+
+ private:
+  /// K' d, and the sizes of its terms.
+  void find_pull(View d) {
+    const Range rows = problem_.rows();
+    pull_.zeros();
+    terms_.zeros();
+    for (const BoundProblem::Part& part : problem_.parts()) {
+      part.block.op().apply_transpose(part.read(d), part.of(pull_), part.of(terms_));
+      part.matrix.apply_transpose(rows.read(d), part.of(work_));
+      add_scaled(part.of(pull_), 1.0, part.read(work_));
+      add_transposed_term_sizes(part.matrix, rows.read(d), part.of(terms_));
+      part.matrix.apply(part.read(d), rows.of(work_));
+      add_scaled(rows.of(pull_), -1.0, rows.read(work_));
+      add_term_sizes(part.matrix, part.read(d), rows.of(terms_));
+    }
+  }
+
+  BoundProblem& problem_;
+  const Units& units_;
+  arma::vec constant_;
+  arma::vec steps_;
+  arma::vec pull_;
+  arma::vec terms_;
+  arma::vec work_;
+};
+
+}  // namespace
+
+std::optional<Point> prove_no_solution(BoundProblem& problem, const Units& units, View direction) {
+  CertificateCheck check(problem, units);
+  arma::vec drift = to_vector(direction);
+  for (const BoundProblem::Part& part : problem.parts()) {
+    for (const auto& piece : part.block.op().pieces()) {
+      if (piece.action->linear() == nullptr) fill(piece.of(part.of(drift)), 0.0);
+    }
+  }
+  const arma::vec unit = units.of_unknowns().head(drift.n_elem);
+  const std::optional<arma::vec> found = first_clean(drift, unit, [&](arma::vec& d) {
+    check.restrict(d);
+    return check.passes(d);
+  });
+  if (!found) return std::nullopt;
+  const auto parts = problem.parts();
+  return Point{to_vector(parts[0].read(*found)), to_vector(parts[1].read(*found)),
+               to_vector(problem.rows().read(*found))};
+}
+
+}  // namespace svip::detail
