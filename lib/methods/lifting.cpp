@@ -107,13 +107,21 @@ Point Lifting::lift(const PointView& point, BoundProblem& bound) const {
     assign(place.own.of(place.in_first ? lifted.x : lifted.y), u);
     if (!place.has_copy) continue;
     assign(place.copy.of(lifted.y), u);
-    // The multiplier of x - u = 0 is f(x) - A' lambda. A cold start keeps zero.
-    if (max_norm(u) == 0.0 && max_norm(point.lambda) == 0.0) continue;
+    // The multiplier of x - u = 0 is f(x) - A' lambda.
+    Inclusion& block = k == 0 ? bound.x : bound.y;
     const Span multiplier = Span(lifted.lambda).subspan(place.copy_row, u.size());
     arma::vec force(u.size());
-    (k == 0 ? bound.x : bound.y).op().evaluate(u, multiplier);
+    block.op().evaluate(u, multiplier);
     (k == 0 ? bound.A : bound.B).apply_transpose(point.lambda, force);
     add_scaled(multiplier, -1.0, force);
+    if (max_norm(u) > 0.0 || max_norm(point.lambda) > 0.0) continue;
+    // A cold start keeps only the forces that a bound holds back, which may be huge.
+    const BlockSet& set = block.set();
+    for (std::size_t i = 0; i < u.size(); ++i) {
+      const bool is_held =
+          !set.lower().empty() && (multiplier[i] > 0.0 ? set.lower()[i] >= 0.0 : set.upper()[i] <= 0.0);
+      if (!is_held) multiplier[i] = 0.0;
+    }
   }
   return lifted;
 }

@@ -94,7 +94,14 @@ class QuadraticStages final : public StagedProgram {
 
   std::optional<Status> judge(const PointView& candidate) override {
     Iterate point{to_vector(candidate.x), arma::zeros(program_.constraints())};
-    point.y(bounded_) = -borrow(candidate.lambda);
+    // The copy in the box shows which bounds are active. Beside a huge bound or a huge cost, even
+    // rounding in what should be zero would spoil the gap.
+    for (std::size_t k = 0; k < bounded_.n_elem; ++k) {
+      const std::size_t i = bounded_[k];
+      if (candidate.y[k] > program_.lower[i] && candidate.y[k] < program_.upper[i]) continue;
+      point.y[i] = -candidate.lambda[k];
+      if (i >= program_.rows()) point.x[i - program_.rows()] = candidate.y[k];
+    }
     const Iterate previous = latest_;
     if (consider(point, measure(point)) <= run_.tolerance()) return Status::solved;
     drift_.follow(optimality_.unknowns(), run_);
