@@ -44,6 +44,7 @@ Status Engine::solve(const Point& given, Kept& kept, Run& run, Result& result) {
     residuals_.emplace(original_, *units_, run.tolerance());
   }
   drift_.emplace(*units_);
+  rounding_ = {};
   Status status = advance({result.x, result.y, result.lambda}, kept, run, result);
   if (status == Status::iteration_limit && !run.limit_reached()) {
     const Point reached = copy_of(candidate());
@@ -56,7 +57,7 @@ Status Engine::solve(const Point& given, Kept& kept, Run& run, Result& result) {
 
   const PointView answer = candidate();
   const auto timer = run.time(Phase::termination);
-  if (status != Status::solved) run.record(residuals_->measure(answer));
+  if (status != Status::solved) run.record(residuals_->measure(answer).overall());
   if (!options_.published && run.residuals_meet(run.tolerance())) status = Status::solved;
   assign(result.x, answer.x);
   assign(result.y, answer.y);
@@ -161,9 +162,16 @@ std::optional<Status> Engine::judge(TwoBlockMethod& method, View w, Run& run, Re
   const bool small_change = options_.published && max_norm(method.change(w)) < run.tolerance();
   if (!small_change && !is_check_due(run.iterations())) return std::nullopt;
   const double needed = (options_.published ? published_slack : 1.0) * run.tolerance();
-  run.record(residuals_->measure(candidate(), needed));
+  // A long run gets both tests now and then, to see whether only rounding holds it up.
+  const bool is_review = run.iterations() >= 1000 && run.iterations() % 200 == 0;
+  const double worthwhile = is_review ? infinity : std::max(needed, StallWatch::usual_rounding);
+  const Measurement measurement = residuals_->measure(candidate(), worthwhile);
+  run.record(measurement.overall());
   if (run.residuals_meet(needed) && small_change == options_.published) return Status::solved;
 
+  if (!options_.published && meets(measurement.in_the_max_norm, worthwhile)) {
+    rounding_.follow(measurement, run);
+  }
   if (drift_->follow(residuals_->point(), run)) {
     if (std::optional<Point> proof = prove_no_solution(original_, *units_, drift_->direction())) {
       result.certificate = std::move(*proof);

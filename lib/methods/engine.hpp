@@ -6,6 +6,7 @@
 #include "methods/splitting.hpp"
 #include "methods/termination/drift_watch.hpp"
 #include "methods/termination/inequality_residuals.hpp"
+#include "methods/termination/rounding_watch.hpp"
 #include "svip/solver.hpp"
 
 namespace svip::detail {
@@ -42,6 +43,7 @@ class Engine {
   std::optional<Units> units_;
   std::optional<InequalityResiduals> residuals_;
   std::optional<DriftWatch> drift_;
+  RoundingWatch rounding_;
   std::optional<Lifting> lifting_;
   std::optional<BoundProblem> lifted_;
   std::optional<Splitting> splitting_;

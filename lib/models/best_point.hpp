@@ -8,14 +8,6 @@
 
 namespace svip::detail {
 
-/// A point's residuals under each of the two tests.
-struct Measurement {
-  Residuals in_the_max_norm{.gap = infinity};
-  Residuals entry_by_entry{.gap = infinity};
-
-  [[nodiscard]] Residuals overall() const { return larger_of(in_the_max_norm, entry_by_entry); }
-};
-
 /// The point with the smallest residuals so far.
 template <class Iterate>
 struct BestPoint {

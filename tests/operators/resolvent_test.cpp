@@ -102,7 +102,7 @@ BOOST_AUTO_TEST_CASE(a_huge_cost_does_not_hide_a_wrong_point) {
   detail::BoundProblem problem({.x = {1, Operator::affine(0.0, 1e9), Set::box(0.0, 1.0)}});
   const detail::Units units = detail::find_units(problem);
   detail::InequalityResiduals residuals(problem, units, 1e-6);
-  BOOST_TEST(residuals.measure({arma::vec{1.0}, {}, {}}).dual >= 1.0);
+  BOOST_TEST(residuals.measure({arma::vec{1.0}, {}, {}}).overall().dual >= 1.0);
 }
 
 BOOST_AUTO_TEST_CASE(bad_parameters_name_their_field) {

@@ -55,6 +55,11 @@ class LogarithmicFit {
       logarithms += length * direction;
       residual -= length * image;
     }
+    for (const TiedRange& range : outline_.ties) {
+      // Entries in the same units differ by chance, and a congruence that follows them is no help.
+      const auto [low, high] = std::ranges::minmax(range.read(logarithms));
+      if (high - low < std::log(10.0)) fit_logarithms({{range.offset, range.size}}, logarithms);
+    }
     return arma::exp(logarithms.head(outline_.size()));
   }
 
@@ -140,12 +145,21 @@ std::vector<bool> find_slacks(const Outline& outline) {
 arma::vec equilibrate(const Outline& outline, const std::vector<bool>& is_slack) {
   constexpr int most_passes = 10;  // each halves the logarithm of the error
   arma::vec scale = first_scale(outline, is_slack);
+  arma::vec sizes;
   for (int pass = 0; pass < most_passes; ++pass) {
-    arma::vec sizes = largest_entries(outline, is_slack, scale);
-    sizes.replace(0.0, 1.0);
-    scale /= arma::sqrt(sizes);
-    if (sizes.min() > 0.5 && sizes.max() < 2.0) break;
+    sizes = largest_entries(outline, is_slack, scale);
+    const arma::vec factors = arma::sqrt(sizes + (sizes == 0.0));
+    scale /= factors;
+    if (factors.min() > 0.7 && factors.max() < 1.4) break;
   }
+  // A slack follows its row, unless nothing else gave the row a scale and the slack is tied.
+  std::vector<bool> is_tied(outline.size());
+  for (const Range& range : outline.ties) {
+    std::fill_n(is_tied.begin() + static_cast<std::ptrdiff_t>(range.offset), range.size, true);
+  }
+  outline.for_each_entry([&](std::size_t k, std::size_t v, double value) {
+    if (is_slack[v] && is_tied[v] && sizes[k] == 0.0) scale[k] = 1.0 / (value * scale[v]);
+  });
   outline.for_each_entry([&](std::size_t k, std::size_t v, double value) {
     if (is_slack[v]) scale[v] = 1.0 / (value * scale[k]);
   });

@@ -4,7 +4,6 @@
 
 #include "linalg/packed.hpp"
 #include "linalg/term_sizes.hpp"
-#include "methods/termination/measures.hpp"
 
 namespace svip::detail {
 
@@ -21,15 +20,15 @@ InequalityResiduals::InequalityResiduals(BoundProblem& problem, const Units& uni
       steps_(point_.n_elem),
       moved_(point_.n_elem) {}
 
-Residuals InequalityResiduals::measure(const PointView& point, double needed) {
+Measurement InequalityResiduals::measure(const PointView& point, double needed) {
   const auto parts = problem_.parts();
   assign(parts[0].of(point_), point.x);
   assign(parts[1].of(point_), point.y);
   assign(problem_.rows().of(point_), point.lambda);
   for (const auto& part : parts) part.matrix.apply_transpose(point.lambda, part.of(forces_));
   const Residuals first = in_the_max_norm();
-  return meets(first, needed) && largest(first) < infinity ? larger_of(first, entry_by_entry())
-                                                           : first;
+  if (largest(first) == infinity) return {};
+  return {first, meets(first, needed) ? entry_by_entry() : Residuals{0.0, 0.0}};
 }
 
 Residuals InequalityResiduals::in_the_max_norm() {

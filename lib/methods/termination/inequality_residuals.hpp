@@ -3,6 +3,7 @@
 #include <armadillo>
 
 #include "methods/bound_problem.hpp"
+#include "methods/termination/measures.hpp"
 #include "methods/termination/yardstick.hpp"
 
 namespace svip::detail {
@@ -13,9 +14,8 @@ class InequalityResiduals {
  public:
   InequalityResiduals(BoundProblem& problem, const Units& units, double tolerance);
 
-  /// The larger residuals of the two tests. The second is dearer, and is left out if the first is
-  /// already above `needed`.
-  Residuals measure(const PointView& point, double needed = infinity);
+  /// The second test is dearer, and is left out, as if met, where the first is above `needed`.
+  Measurement measure(const PointView& point, double needed = infinity);
   /// The point last measured: x, y and lambda in one vector.
   [[nodiscard]] View point() const { return point_; }
 

@@ -32,6 +32,14 @@ inline Residuals larger_of(const Residuals& first, const Residuals& second) {
           std::max(first.gap, second.gap)};
 }
 
+/// A point's residuals under each of the two tests.
+struct Measurement {
+  Residuals in_the_max_norm{};
+  Residuals entry_by_entry{};
+
+  [[nodiscard]] Residuals overall() const { return larger_of(in_the_max_norm, entry_by_entry); }
+};
+
 inline bool meets(const Residuals& residuals, double tolerance) {
   return residuals.primal <= tolerance && residuals.dual <= tolerance &&
          residuals.gap.value_or(0.0) <= tolerance;

@@ -8,8 +8,12 @@ namespace {
 /// Terms count up to this multiple of the greatest size that the data forces. Beyond it they only
 /// cancel each other, as those of a diverging point do.
 constexpr double headroom = 10.0;
-/// What a solve can reach, as a share of the terms involved.
-constexpr double attainable = 1e4 * epsilon;
+/// Terms beyond this multiple make the test stricter in proportion: where there is no solution, an
+/// error may fade as the point runs away, like 1 / x.
+constexpr double far = 1e4;
+/// What a solve can reach: as a share of an equation's own terms, and of those around it.
+constexpr double own_rounding = 100.0 * epsilon;
+constexpr double spread_rounding = 1e4 * epsilon;
 /// Rounding never excuses an error of more than this share of the data.
 constexpr double most_excused = 1e-4;
 
@@ -41,14 +45,14 @@ double Yardstick::of_equation(std::size_t k, double constant) const {
   const double greatest = units_.equation_sizes(k).greatest;
   const double terms = terms_[k] * scale;
   double floor = floors_[units_.kinds().of_equation(k)];
-  if (constant * scale > attainable * floor) floor *= std::min(1.0, attainable / tolerance_);
-  // An unknown that runs away while its equation fades, like x with 1 / x, has no solution.
+  if (constant * scale > spread_rounding * floor) floor *= std::min(1.0, spread_rounding / tolerance_);
+  // The floor shrinks likewise as the equation's own unknown runs away.
   const double reach = headroom * units_.unknown_sizes(k).greatest * scale;
   if (!units_.is_idle(k) && std::abs(unknowns_[k]) > reach) floor *= reach / std::abs(unknowns_[k]);
-  const double rounding = std::min(attainable * terms, most_excused * greatest) / tolerance_;
-  return std::max(
-      constant,
-      std::max({std::min(terms, headroom * greatest), std::min(terms, rounding), floor}) / scale);
+  const double nearness = terms > far * greatest ? far * greatest / terms : 1.0;
+  const double size = nearness * std::max(std::min(terms, headroom * greatest), floor);
+  const double rounding = std::min(own_rounding * terms, most_excused * greatest) / tolerance_;
+  return std::max(constant, std::max(size, std::min(terms, rounding)) / scale);
 }
 
 double Yardstick::of_unknown(std::size_t k) const {

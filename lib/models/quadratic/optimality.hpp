@@ -1,7 +1,7 @@
 #pragma once
 
+#include "methods/termination/measures.hpp"
 #include "methods/termination/yardstick.hpp"
-#include "models/best_point.hpp"
 #include "models/quadratic/program.hpp"
 
 namespace svip::detail::quadratic {

@@ -2,6 +2,8 @@
 // have a bound, and C x - y = 0. The program's multipliers are -lambda.
 #include "linalg/sparse_assembly.hpp"
 #include "methods/termination/drift_watch.hpp"
+#include "methods/termination/rounding_watch.hpp"
+#include "models/best_point.hpp"
 #include "models/quadratic/auxiliary.hpp"
 #include "models/quadratic/barrier_newton.hpp"
 #include "models/quadratic/certificates.hpp"
@@ -103,7 +105,9 @@ class QuadraticStages final : public StagedProgram {
       if (i >= program_.rows()) point.x[i - program_.rows()] = candidate.y[k];
     }
     const Iterate previous = latest_;
-    if (consider(point, measure(point)) <= run_.tolerance()) return Status::solved;
+    const Measurement measurement = optimality_.measure(point);
+    if (consider(point, measurement.overall()) <= run_.tolerance()) return Status::solved;
+    rounding_.follow(measurement, run_);
     drift_.follow(optimality_.unknowns(), run_);
     // With nothing to converge to, the iterates drift along a certificate.
     if (++judgements_ % 5 != 0) return std::nullopt;
@@ -227,6 +231,7 @@ class QuadraticStages final : public StagedProgram {
   ScaledProgram scaled_;
   Optimality optimality_;
   DriftWatch drift_;
+  RoundingWatch rounding_;
   double sign_;
   Run& run_;
   arma::uvec bounded_;

@@ -2,6 +2,8 @@
 // is the dual matrix Y.
 #include "methods/settings.hpp"
 #include "methods/termination/drift_watch.hpp"
+#include "methods/termination/rounding_watch.hpp"
+#include "models/best_point.hpp"
 #include "models/semidefinite/barrier_newton.hpp"
 #include "models/semidefinite/certificates.hpp"
 #include "models/semidefinite/optimality.hpp"
@@ -58,7 +60,9 @@ class SemidefiniteStages final : public StagedProgram {
       return std::nullopt;
     }
     project(point.Y, scaled_.Y_unit);
-    residuals = optimality_.measure(point, nearest_slack(point.x)).overall();
+    const Measurement measurement = optimality_.measure(point, nearest_slack(point.x));
+    residuals = measurement.overall();
+    rounding_.follow(measurement, run_);
     // With nothing to converge to, the iterates drift along a certificate.
     Iterate drift{point.x - latest_.x, point.Y - latest_.Y};
     if (residuals.primal > 1e-3) project(drift.Y, scaled_.Y_unit);
@@ -160,6 +164,7 @@ class SemidefiniteStages final : public StagedProgram {
   ScaledProgram scaled_;
   Optimality optimality_;
   DriftWatch drift_;
+  RoundingWatch rounding_;
   BlockSet cone_;
   Run& run_;
   BestPoint<Iterate> best_;
