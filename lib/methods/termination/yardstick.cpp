@@ -45,12 +45,17 @@ double Yardstick::of_equation(std::size_t k, double constant) const {
   const double greatest = units_.equation_sizes(k).greatest;
   const double terms = terms_[k] * scale;
   double floor = floors_[units_.kinds().of_equation(k)];
-  if (constant * scale > spread_rounding * floor) floor *= std::min(1.0, spread_rounding / tolerance_);
+  // Equations of one size differ by chance, and the smallest of a million must not hold up the
+  // rest.
+  const double peers =
+      std::min({headroom * std::max(terms, constant * scale), 3.0 * floor, greatest});
+  if (constant * scale > spread_rounding * floor)
+    floor *= std::min(1.0, spread_rounding / tolerance_);
   // The floor shrinks likewise as the equation's own unknown runs away.
   const double reach = headroom * units_.unknown_sizes(k).greatest * scale;
   if (!units_.is_idle(k) && std::abs(unknowns_[k]) > reach) floor *= reach / std::abs(unknowns_[k]);
   const double nearness = terms > far * greatest ? far * greatest / terms : 1.0;
-  const double size = nearness * std::max(std::min(terms, headroom * greatest), floor);
+  const double size = nearness * std::max({std::min(terms, headroom * greatest), peers, floor});
   const double rounding = std::min(own_rounding * terms, most_excused * greatest) / tolerance_;
   return std::max(constant, std::max(size, std::min(terms, rounding)) / scale);
 }

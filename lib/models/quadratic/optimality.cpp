@@ -28,7 +28,8 @@ Measurement Optimality::measure(Iterate& point) {
   arma::vec& x = point.x;
   arma::vec& y = point.y;
   if (!x.is_finite() || !y.is_finite()) return {};
-  for (std::size_t j = 0; j < n; ++j) x[j] = clip(x[j], program_.lower[m + j], program_.upper[m + j]);
+  for (std::size_t j = 0; j < n; ++j)
+    x[j] = clip(x[j], program_.lower[m + j], program_.upper[m + j]);
   program_.constrain(x, values_);
   terms_.zeros();
   add_term_sizes(program_.A, x, Span(terms_).last(m));
@@ -41,7 +42,9 @@ Measurement Optimality::measure(Iterate& point) {
     complementarity += std::abs(y[i] * (program_.pushed_bound(i, y[i]) - values_[i]));
     if (i >= m) continue;
     const double violation = values_[i] - clip(values_[i], program_.lower[i], program_.upper[i]);
-    primal = std::max(primal, relative_error(violation, std::max(1.0, std::min(terms_[n + i], largest_activity))));
+    primal = std::max(
+        primal,
+        relative_error(violation, std::max(1.0, std::min(terms_[n + i], largest_activity))));
   }
 
   program_.P.apply(x, curvature_);
@@ -57,11 +60,12 @@ Measurement Optimality::measure(Iterate& point) {
   // An objective that is a difference of large terms is known only to their rounding.
   const double rounding =
       epsilon / 1e-9 * sum_of(n, [&](std::size_t j) { return std::abs(x[j] * program_.q[j]); });
-  const double size = std::max(rounding, std::min(std::abs(value), std::abs(value + program_.constant)));
+  const double size =
+      std::max(rounding, std::min(std::abs(value), std::abs(value + program_.constant)));
 
-  Measurement measurement{
-      {primal, relative_error(max_norm(gradient_), dual_scale), relative_error(gap, std::max(1.0, size))},
-      entry_by_entry(point)};
+  Measurement measurement{{primal, relative_error(max_norm(gradient_), dual_scale),
+                           relative_error(gap, std::max(1.0, size))},
+                          entry_by_entry(point)};
   measurement.entry_by_entry.gap = relative_gap(gap, size, yardstick_.floor_of_objective());
   return measurement;
 }
@@ -96,9 +100,12 @@ Residuals Optimality::entry_by_entry(const Iterate& point) {
     // A bound that pushes must be met, as closely as its push is felt.
     const double pushed_from =
         lower == upper ? 0.0
-                       : std::min(1.0, std::abs(y[i]) / felt_[i]) * (program_.pushed_bound(i, y[i]) - clip(value, lower, upper));
-    residuals.primal = std::max({residuals.primal, relative_error(value - clip(value, lower, upper), scale),
-                                 relative_error(pushed_from, std::min(scale, upper - lower))});
+                       : std::min(1.0, std::abs(y[i]) / felt_[i]) *
+                             (program_.pushed_bound(i, y[i]) - clip(value, lower, upper));
+    residuals.primal =
+        std::max(residuals.primal, relative_error(value - clip(value, lower, upper), scale));
+    residuals.dual =
+        std::max(residuals.dual, relative_error(pushed_from, std::min(scale, upper - lower)));
   }
   return residuals;
 }

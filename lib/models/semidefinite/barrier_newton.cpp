@@ -47,13 +47,15 @@ arma::mat sandwich(const arma::mat& Y, const arma::mat& D, const arma::mat& S_in
 BarrierNewton::BarrierNewton(const Program& program, const SchurComplement& schur, Run& run)
     : program_(program), schur_(schur), run_(run), x_(program.c.n_elem, arma::fill::zeros) {
   // Multiples of the identity that should exceed the solution, by the rule of Toh, Todd and
-  // Tutuncu.
+  // Tutuncu. The data shows only how large the slack must be, and too small a start is the dearer
+  // error.
+  constexpr double slack_margin = 100.0;
   const double dual_size = arma::max((1.0 + arma::abs(program.c)) / (1.0 + program.column_norms));
   const double slack_size = std::max(norm(program.b), program.column_norms.max());
   for (const Program::Cone& cone : program.cones) total_order_ += static_cast<double>(cone.order);
   for (const Program::Cone& cone : program.cones) {
     const arma::mat identity = arma::eye(cone.order, cone.order);
-    const double S_scale = std::max({10.0, std::sqrt(total_order_), slack_size});
+    const double S_scale = slack_margin * std::max({10.0, std::sqrt(total_order_), slack_size});
     const double Y_scale = std::max({10.0, std::sqrt(total_order_), total_order_ * dual_size});
     blocks_.push_back({.S = S_scale * identity,
                        .Y = Y_scale * identity,
@@ -66,7 +68,9 @@ bool BarrierNewton::step() {
   if (!factorise()) return false;
   const auto timer = run_.time(Phase::newton);
   primal_error_ = program_.image(x_) - program_.b - slack();
-  const auto relative = [&](std::size_t i) { return primal_error_[i] / (1.0 + std::abs(program_.b[i])); };
+  const auto relative = [&](std::size_t i) {
+    return primal_error_[i] / (1.0 + std::abs(program_.b[i]));
+  };
   if (largest_of(primal_error_.n_elem, relative) <= 1e-6 * run_.tolerance()) primal_error_.zeros();
   dual_error_ = program_.c - program_.pull(packed(&Block::Y));
 
@@ -120,8 +124,7 @@ void BarrierNewton::find_direction() {
     block.Y_step = block.aim;
   }
   follow(primal_error_);
-  const double enough = std::max(0.05 * max_norm(dual_error_),
-                                 1e-5 * run_.tolerance());
+  const double enough = std::max(0.05 * max_norm(dual_error_), 1e-5 * run_.tolerance());
   double previous = infinity;
   for (int pass = 0; pass < max_passes; ++pass) {
     arma::vec change = program_.pull(packed(&Block::Y_step)) - dual_error_;

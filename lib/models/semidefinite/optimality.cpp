@@ -29,21 +29,27 @@ Measurement Optimality::measure(const Iterate& point, const arma::vec& slack) {
   add_transposed_term_sizes(program_.A, point.Y, Span(terms_).first(m));
   add_term_sizes(program_.A, point.x, Span(terms_).subspan(m));
   yardstick_.observe(unknowns_, terms_, m);
-  double primal = 0.0;
+  Residuals entrywise{0.0,
+                      largest_of(m,
+                                 [&](std::size_t k) {
+                                   return relative_error(
+                                       dual_error[k],
+                                       yardstick_.of_equation(k, std::abs(program_.c[k])));
+                                 }),
+                      relative_gap(gap, size, yardstick_.floor_of_objective())};
   for (const Program::Cone& cone : program_.cones) {
-    primal = std::max(primal, cone_residual(cone, cone.read(primal_error), cone.read(slack), cone.read(point.Y)));
+    const double product = dot(cone.read(slack), cone.read(point.Y));
+    entrywise = larger_of(entrywise, measure_cone(cone, cone.read(primal_error), product, size));
   }
-  const double dual = largest_of(m, [&](std::size_t k) {
-    return relative_error(dual_error[k], yardstick_.of_equation(k, std::abs(program_.c[k])));
-  });
   return {{relative_error(norm(primal_error), 1.0 + max_norm(program_.b)),
            relative_error(max_norm(dual_error), 1.0 + max_norm(program_.c)),
            relative_gap(gap, size, 1.0)},
-          {primal, dual, relative_gap(gap, size, yardstick_.floor_of_objective())}};
+          entrywise};
 }
 
 /// The cone's own infeasibility and complementarity, on the scales of its diagonal.
-double Optimality::cone_residual(const Program::Cone& cone, View error, View slack, View Y) {
+Residuals Optimality::measure_cone(const Program::Cone& cone, View error, double product,
+                                   double objective) {
   double work = 0.0;
   for (std::size_t i = 0; i < cone.order; ++i) {
     const std::size_t row = cone.offset + packed_column(cone.order, i);
@@ -53,8 +59,13 @@ double Optimality::cone_residual(const Program::Cone& cone, View error, View sla
   }
   const Span scales = cone.of(scales_);
   spread_diagonal(scales);
-  const double error2 = sum_of(cone.size, [=](std::size_t k) { return square(error[k] / scales[k]); });
-  return std::max(relative_error(std::sqrt(error2), 1.0), relative_error(dot(slack, Y), work));
+  const double error2 =
+      sum_of(cone.size, [=](std::size_t k) { return square(error[k] / scales[k]); });
+  // A barrier gives all cones the same product, and cannot bring it much below 1e-8 of the
+  // objective.
+  constexpr double leeway = 100.0;
+  return {relative_error(std::sqrt(error2), 1.0),
+          relative_error(product, std::clamp(objective, work, leeway * work))};
 }
 
 }  // namespace svip::detail::semidefinite

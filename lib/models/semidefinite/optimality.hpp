@@ -11,14 +11,14 @@ class Optimality {
  public:
   Optimality(const Program& program, const Units& units, double tolerance);
 
-  /// Y is in the cone. `slack` is any point of the cone: its distance from A x - b bounds the primal
-  /// residual.
+  /// Y is in the cone. `slack` is any point of the cone: its distance from A x - b bounds the
+  /// primal residual.
   Measurement measure(const Iterate& point, const arma::vec& slack);
   /// The point last measured, laid out as the units are.
   [[nodiscard]] View unknowns() const { return unknowns_; }
 
  private:
-  double cone_residual(const Program::Cone& cone, View error, View slack, View Y);
+  Residuals measure_cone(const Program::Cone& cone, View error, double product, double objective);
 
   const Program& program_;
   Yardstick yardstick_;
