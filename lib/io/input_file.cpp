@@ -16,10 +16,24 @@ namespace svip::detail {
 namespace {
 
 constexpr std::size_t head_bytes = 4096;
+/// Ends the search for the end of an opening comment, far beyond any that a person writes.
+constexpr std::size_t longest_head = std::size_t{16} << 20U;
 /// Deflate cannot do better than 1032 to 1; real matrices reach about 120 to 1.
 constexpr double best_deflate_ratio = 1032.0;
 constexpr double bomb_ratio = 500.0;
 constexpr double bomb_bytes = 64e6;
+
+/// Whether MPS comments, the lines that start with an asterisk, leave little else of a head.
+bool is_mostly_comment(std::string_view head) {
+  std::size_t other = 0;
+  for (std::size_t at = 0; at < head.size();) {
+    const std::size_t end = std::min(head.find('\n', at), head.size());
+    const std::size_t first = head.find_first_not_of(" \t\r\xEF\xBB\xBF", at);
+    if (first < end && head[first] != '*') other += end - at;
+    at = end + 1;
+  }
+  return other < head_bytes / 2;
+}
 
 }  // namespace
 
@@ -36,7 +50,6 @@ std::string format_extension(const std::filesystem::path& path) {
 
 InputFile::InputFile(const std::filesystem::path& path)
     : name_(path == "-" ? "standard input" : path.string()),
-      head_(head_bytes, '\0'),
       size_limit_(std::numeric_limits<double>::infinity()) {
   const int descriptor = path == "-" ? dup(STDIN_FILENO) : open(path.c_str(), O_RDONLY | O_CLOEXEC);
   if (descriptor < 0) {
@@ -51,7 +64,7 @@ InputFile::InputFile(const std::filesystem::path& path)
   }
   gzbuffer(file_, 1U << 18U);
   try {
-    head_.resize(read_source(head_.data(), head_.size()));
+    read_head();
   } catch (...) {
     gzclose(file_);
     throw;
@@ -71,6 +84,15 @@ InputFile::InputFile(std::string name, std::string_view bytes)
 
 InputFile::~InputFile() {
   if (file_ != nullptr) gzclose(file_);
+}
+
+void InputFile::read_head() {
+  for (std::size_t size = head_bytes; size <= longest_head; size *= 2) {
+    const std::size_t done = head_.size();
+    head_.resize(size);
+    head_.resize(done + read_source(head_.data() + done, size - done));
+    if (head_.size() < size || !is_mostly_comment(head_)) return;
+  }
 }
 
 std::size_t InputFile::read(char* buffer, std::size_t count) {

@@ -25,7 +25,8 @@ class InputFile {
   ~InputFile();
 
   [[nodiscard]] const std::string& name() const { return name_; }
-  /// The first bytes, up to 4096, whatever has been read since.
+  /// The first bytes, whatever has been read since: up to 4096, or enough to see past a long
+  /// opening comment.
   [[nodiscard]] std::string_view head() const { return head_; }
   /// The most bytes that the file can hold, to check what its header claims; infinite for a pipe.
   [[nodiscard]] double size_limit() const { return size_limit_; }
@@ -38,6 +39,7 @@ class InputFile {
   std::size_t read(char* buffer, std::size_t count);
 
  private:
+  void read_head();
   std::size_t read_source(char* buffer, std::size_t count);
 
   std::string name_;

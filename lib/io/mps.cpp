@@ -1,6 +1,6 @@
 #include "io/mps.hpp"
 
-#include <map>
+#include <algorithm>
 #include <unordered_map>
 #include <unordered_set>
 
@@ -11,21 +11,19 @@
 namespace svip::detail {
 namespace {
 
+bool is_indented(std::string_view line) {
+  return line.starts_with(' ') || line.starts_with('\t');
+}
+
 class MpsReader {
  public:
   MpsReader(InputFile& file, std::vector<std::string>& warnings)
       : reader_(file), warnings_(warnings) {}
 
   QuadraticProgram read() {
-    while (const std::optional<std::string_view> line = reader_.next_line()) {
-      split_words(*line, words_);
-      if (words_.empty() || line->starts_with('*') || words_[0] == "*") continue;
-      if (lower_case(words_[0]) == "endata" && words_.size() == 1) return finish();
-      const bool is_indented = line->starts_with(' ') || line->starts_with('\t');
-      if (is_indented || !read_heading()) read_data(*line);
-    }
-    reject("{}: the file ends without ENDATA; it is cut short, or is not MPS",
-           reader_.file().name());
+    read_part();
+    while (finds_quadratic_part()) read_part();
+    return finish();
   }
 
  private:
@@ -42,16 +40,61 @@ class MpsReader {
     double upper = infinity;
   };
 
-  /// False if the line, though it starts in the first column, is data.
-  bool read_heading() {
-    static const std::map<std::string, MpsSection> sections{
-        {"name", MpsSection::name},         {"objsense", MpsSection::sense},
-        {"objsence", MpsSection::sense},    {"objname", MpsSection::objective_name},
-        {"rows", MpsSection::rows},         {"columns", MpsSection::columns},
-        {"rhs", MpsSection::right_side},    {"ranges", MpsSection::ranges},
-        {"bounds", MpsSection::bounds},     {"quadobj", MpsSection::triangle},
-        {"qsection", MpsSection::triangle}, {"qmatrix", MpsSection::matrix}};
-    const std::string word = lower_case(words_[0]);
+  /// Up to the next ENDATA.
+  void read_part() {
+    while (const std::optional<std::string_view> line = reader_.next_line()) {
+      split_words(*line, words_);
+      if (words_.empty()) continue;
+      if (line->starts_with('*') || words_[0] == "*") {
+        read_comment(*line);
+      } else if (lower_case(words_[0]) == "endata" && words_.size() == 1) {
+        return;
+      } else if (is_indented(*line) || !read_heading()) {
+        read_data(*line);
+      }
+    }
+    reject("{}: the file ends without ENDATA; it is cut short, or is not MPS",
+           reader_.file().name());
+  }
+
+  /// Older QP files give the objective's curvature after ENDATA, as a second part. Anything else
+  /// there is no part of the problem.
+  bool finds_quadratic_part() {
+    while (const std::optional<std::string_view> line = next_trailing_line()) {
+      split_words(*line, words_);
+      if (words_.empty() || words_.size() > 2 || is_indented(*line)) continue;
+      const std::string word = lower_case(words_[0]);
+      reject_unsupported(word);
+      const MpsSection section = section_named(word);
+      if (section >= MpsSection::triangle) return read_heading();
+      if (section <= MpsSection::name) continue;
+      warnings_.push_back(fmt::format("line {}: {} comes after ENDATA, so the rest is ignored",
+                                      reader_.line_number(), words_[0]));
+      break;
+    }
+    return false;
+  }
+
+  /// What follows ENDATA need not be text: tapes and archives pad a file with zeros.
+  std::optional<std::string_view> next_trailing_line() {
+    try {
+      return reader_.next_line();
+    } catch (const InputError& error) {
+      warnings_.push_back(fmt::format("what follows ENDATA is ignored ({})", error.what()));
+      return std::nullopt;
+    }
+  }
+
+  /// PuLP states the sense in a comment at the top.
+  void read_comment(std::string_view line) {
+    if (section_ >= MpsSection::rows) return;
+    std::string text = lower_case(line);
+    std::erase_if(text, [](char c) { return c == ' ' || c == '\t'; });
+    if (text.starts_with("*sense:max")) comment_maximises_ = true;
+    if (text.starts_with("*sense:min")) comment_maximises_ = false;
+  }
+
+  void reject_unsupported(const std::string& word) const {
     if (word == "qcmatrix" || word == "csection" ||
         (word == "qsection" && words_.size() > 1 && words_[1] != objective_)) {
       reader_.fail(
@@ -59,19 +102,25 @@ class MpsReader {
     }
     if (word == "sos" || word == "indicators")
       reader_.fail("{} needs integer variables, which are not supported", words_[0]);
-    const auto found = sections.find(word);
-    if (found == sections.end()) {
+  }
+
+  /// False if the line, though it starts in the first column, is data.
+  bool read_heading() {
+    const std::string word = lower_case(words_[0]);
+    reject_unsupported(word);
+    const MpsSection section = section_named(word);
+    if (section == MpsSection::none) {
       if (section_ == MpsSection::none ||
           (words_.size() == 1 && section_ > MpsSection::objective_name)) {
         reader_.fail("{} is not a section of an MPS file", excerpt(words_[0]));
       }
       return false;
     }
-    if (words_.size() > 2 &&
-        (found->second != MpsSection::name || section_ > MpsSection::objective_name))
+    if (words_.size() > 2 && (section != MpsSection::name || section_ > MpsSection::objective_name))
       return false;
-    section_ = found->second;
+    section_ = section;
     set_name_.reset();
+    last_owner_.clear();
     if (words_.size() > 1) read_setting(words_[1]);
     return true;
   }
@@ -82,7 +131,7 @@ class MpsReader {
     const std::string sense = lower_case(word);
     if (!sense.starts_with("max") && !sense.starts_with("min"))
       reader_.fail("OBJSENSE is {}; it must be MAX or MIN", excerpt(word));
-    program_.maximise = sense.starts_with("max");
+    section_maximises_ = sense.starts_with("max");
   }
 
   void read_data(std::string_view line) {
@@ -95,24 +144,52 @@ class MpsReader {
     // Most lines read the same both ways. Once one has needed the fixed columns, they come first.
     const std::optional<MpsFields> by_words = free_fields(words_, section_);
     if (!is_fixed_ && by_words && makes_sense(*by_words)) return apply(*by_words);
-    const std::optional<MpsFields> by_columns = fixed_fields(line, section_);
+    const std::optional<MpsFields> by_columns =
+        fixed_fields(line, section_, [this](std::string_view word) { return opens_remark(word); });
     if (by_columns && makes_sense(*by_columns)) {
       is_fixed_ = true;
       return apply(*by_columns);
     }
-    if (by_words) return apply(*by_words);
+    if (applies_without_remark(line)) return;
+    if (by_words && (makes_sense(*by_words) || !by_words->continues)) return apply(*by_words);
     if (by_columns && !by_columns->first_value.empty()) return apply(*by_columns);
     reader_.fail("the line has the wrong number of fields for its section");
   }
 
+  /// Names may start with a dollar sign too.
+  [[nodiscard]] bool opens_remark(std::string_view word) const {
+    return word.starts_with('$') && !is_declared(word);
+  }
+
+  /// Whether the line reads well up to a word that opens a remark, and was so applied.
+  bool applies_without_remark(std::string_view line) {
+    split_words(line, words_);
+    if (words_[0] == "$") return true;
+    const auto remark = std::find_if(words_.begin() + 1, words_.end(),
+                                     [this](std::string_view word) { return opens_remark(word); });
+    if (remark == words_.end()) return false;
+    words_.erase(remark, words_.end());
+    if (words_.size() == 1 && section_ == MpsSection::columns) {  // a column with no entries yet
+      declared_column(last_owner_ = words_[0]);
+      return true;
+    }
+    const std::optional<MpsFields> fields = free_fields(words_, section_);
+    if (fields) apply(*fields);
+    return fields.has_value();
+  }
+
+  /// As a row or a column, whichever the section's entries name.
+  [[nodiscard]] bool is_declared(std::string_view name) const {
+    return section_ >= MpsSection::bounds ? column_at_.contains(std::string(name))
+                                          : rows_.contains(std::string(name));
+  }
+
   [[nodiscard]] bool makes_sense(const MpsFields& fields) const {
-    if (section_ == MpsSection::rows)
+    if (declares_rows(section_))
       return !fields.owner.empty() && fields.first_name.empty() && fields.first_value.empty();
     const auto fits = [&](std::string_view name, std::string_view value) {
-      const bool known = section_ >= MpsSection::bounds ? column_at_.contains(std::string(name))
-                                                        : rows_.contains(std::string(name));
-      return known && (parse_number(value) ||
-                       (section_ == MpsSection::bounds && !bound_takes_value(fields.type)));
+      return is_declared(name) && (parse_number(value) || (section_ == MpsSection::bounds &&
+                                                           !bound_takes_value(fields.type)));
     };
     return fits(fields.first_name, fields.first_value) &&
            ((fields.second_name.empty() && fields.second_value.empty()) ||
@@ -120,14 +197,15 @@ class MpsReader {
   }
 
   void apply(const MpsFields& fields) {
-    if (section_ == MpsSection::rows) return add_row(fields);
-    if (section_ >= MpsSection::right_side && section_ <= MpsSection::bounds &&
-        !is_first_set(fields.owner))
-      return;
+    if (declares_rows(section_)) return add_row(fields);
+    // A blank name continues the column or the set of the line before.
+    if (!fields.owner.empty()) last_owner_ = fields.owner;
+    const bool is_in_set = section_ >= MpsSection::right_side && section_ <= MpsSection::bounds;
+    if (is_in_set && !is_first_set(last_owner_)) return;
+    if (!is_in_set && last_owner_.empty()) reader_.fail("the line names no column");
     if (section_ == MpsSection::bounds) return add_bound(fields);
-    add_pair(fields.owner, fields.first_name, fields.first_value);
-    if (!fields.second_name.empty())
-      add_pair(fields.owner, fields.second_name, fields.second_value);
+    add_pair(last_owner_, fields.first_name, fields.first_value);
+    if (!fields.second_name.empty()) add_pair(last_owner_, fields.second_name, fields.second_value);
   }
 
   bool is_first_set(std::string_view name) {
@@ -165,6 +243,15 @@ class MpsReader {
     return found->second;
   }
 
+  std::size_t declared_column(std::string_view name) {
+    const auto [found, is_new] = column_at_.emplace(name, columns_.size());
+    if (is_new) {
+      columns_.emplace_back();
+      program_.column_names.emplace_back(name);
+    }
+    return found->second;
+  }
+
   [[nodiscard]] double bound_value(std::string_view text) const {
     const std::optional<double> value = parse_number(text);
     if (!value || std::isnan(*value)) reader_.fail("{} is not a number", excerpt(text));
@@ -179,12 +266,7 @@ class MpsReader {
     if (section_ == MpsSection::ranges) target.range = bound_value(value);
     if (section_ != MpsSection::columns) return;
 
-    const auto [found, is_new] = column_at_.emplace(owner, columns_.size());
-    if (is_new) {
-      columns_.emplace_back();
-      program_.column_names.emplace_back(owner);
-    }
-    const std::size_t j = found->second;
+    const std::size_t j = declared_column(owner);
     if (std::exchange(target.last_column, j) == j) {
       reader_.fail("the column {} has two entries in the row {}", excerpt(owner), excerpt(name));
     }
@@ -239,11 +321,26 @@ class MpsReader {
     }
   }
 
+  void finish_sense() {
+    program_.maximise = section_maximises_.value_or(comment_maximises_.value_or(false));
+    if (!section_maximises_ && program_.maximise) {
+      warnings_.emplace_back(
+          "the objective is maximised, as the comment *SENSE asks; other solvers may need an "
+          "OBJSENSE section for that");
+    }
+    if (comment_maximises_.value_or(program_.maximise) != program_.maximise) {
+      warnings_.push_back(
+          fmt::format("the objective is {}, as OBJSENSE asks; the comment *SENSE says the opposite",
+                      program_.maximise ? "maximised" : "minimised"));
+    }
+  }
+
   QuadraticProgram finish() {
     const std::size_t n = columns_.size();
     if (n == 0) reader_.fail("the file declares no columns");
     if (!objective_.empty() && row(objective_).type != 'n')
       reader_.fail("OBJNAME must name a row of type N");
+    finish_sense();
     finish_rows();
     program_.q = program_.lower = program_.upper = arma::vec(n);
     std::size_t freed = 0;
@@ -274,6 +371,9 @@ class MpsReader {
   std::vector<std::string_view> words_;
   MpsSection section_ = MpsSection::none;
   bool is_fixed_ = false;
+  std::optional<bool> section_maximises_;
+  std::optional<bool> comment_maximises_;
+  std::string last_owner_;
   std::optional<std::string> set_name_;
   std::unordered_set<std::string> ignored_sets_;
   std::string objective_;

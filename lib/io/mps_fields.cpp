@@ -2,17 +2,33 @@
 
 #include <algorithm>
 #include <array>
+#include <map>
 
 #include "io/text_reader.hpp"
 
 namespace svip::detail {
+
+MpsSection section_named(std::string_view heading) {
+  using enum MpsSection;
+  static const std::map<std::string_view, MpsSection> sections{
+      {"name", name},          {"objsense", sense},
+      {"objsence", sense},     {"objname", objective_name},
+      {"rows", rows},          {"lazycons", lazy_rows},
+      {"usercuts", lazy_rows}, {"columns", columns},
+      {"rhs", right_side},     {"ranges", ranges},
+      {"bounds", bounds},      {"quadobj", triangle},
+      {"qsection", triangle},  {"qmatrix", matrix}};
+  const auto found = sections.find(heading);
+  return found == sections.end() ? none : found->second;
+}
 
 bool bound_takes_value(std::string_view type) {
   const std::string name = lower_case(type);
   return name != "fr" && name != "mi" && name != "pl" && name != "bv";
 }
 
-std::optional<MpsFields> fixed_fields(std::string_view line, MpsSection section) {
+std::optional<MpsFields> fixed_fields(std::string_view line, MpsSection section,
+                                      const std::function<bool(std::string_view)>& opens_remark) {
   constexpr std::array<std::array<std::size_t, 2>, 6> spans{
       {{1, 3}, {4, 12}, {14, 22}, {24, 36}, {39, 47}, {49, 61}}};
   const auto part = [&](std::size_t begin, std::size_t end) {
@@ -24,7 +40,7 @@ std::optional<MpsFields> fixed_fields(std::string_view line, MpsSection section)
     if (!part(previous_end, spans[k][0]).empty()) return std::nullopt;
     fields[k] = part(spans[k][0], spans[k][1]);
     previous_end = spans[k][1];
-    if ((k == 2 || k == 4) && fields[k].starts_with('$')) {  // a comment
+    if ((k == 2 || k == 4) && opens_remark(fields[k])) {
       fields[k] = {};
       previous_end = line.size();
       break;
@@ -32,7 +48,7 @@ std::optional<MpsFields> fixed_fields(std::string_view line, MpsSection section)
   }
   // Columns 73 to 80 may hold a card number.
   if (previous_end < 72 && !part(previous_end, 72).empty()) return std::nullopt;
-  const bool has_type = section == MpsSection::rows || section == MpsSection::bounds;
+  const bool has_type = declares_rows(section) || section == MpsSection::bounds;
   if (fields[0].empty() == has_type || line.find('\t') != std::string_view::npos)
     return std::nullopt;
   return MpsFields{fields[0], fields[1], fields[2], fields[3], fields[4], fields[5]};
@@ -43,8 +59,11 @@ std::optional<MpsFields> free_fields(std::vector<std::string_view>& words, MpsSe
                                     words.end(), [](std::string_view word) { return word == "$"; });
   words.erase(comment, words.end());
   const std::size_t count = words.size();
-  if (section == MpsSection::rows) {
-    return count == 2 ? std::optional(MpsFields{words[0], words[1]}) : std::nullopt;
+  if (declares_rows(section)) {
+    // A lazy constraint may be followed by how lazy it is.
+    const bool has_level = section == MpsSection::lazy_rows && count == 3 && words[2].size() == 1 &&
+                           words[2] >= "0" && words[2] <= "3";
+    return count == 2 || has_level ? std::optional(MpsFields{words[0], words[1]}) : std::nullopt;
   }
   if (section == MpsSection::bounds) {
     const bool lacks_set = count == (bound_takes_value(words[0]) ? 3U : 2U);
@@ -53,11 +72,12 @@ std::optional<MpsFields> free_fields(std::vector<std::string_view>& words, MpsSe
     words.resize(4);
     return MpsFields{words[0], words[1], words[2], words[3]};
   }
-  const bool may_lack_set = section == MpsSection::right_side || section == MpsSection::ranges;
-  if (may_lack_set && count % 2 == 0) words.insert(words.begin(), std::string_view());
+  const bool lacks_owner = count % 2 == 0;
+  const bool is_in_set = section == MpsSection::right_side || section == MpsSection::ranges;
+  if (lacks_owner) words.insert(words.begin(), std::string_view());
   if (words.size() != 3 && words.size() != 5) return std::nullopt;
   words.resize(5);
-  return MpsFields{{}, words[0], words[1], words[2], words[3], words[4]};
+  return MpsFields{{}, words[0], words[1], words[2], words[3], words[4], lacks_owner && !is_in_set};
 }
 
 }  // namespace svip::detail

@@ -3,9 +3,9 @@
 namespace svip::testing {
 BOOST_AUTO_TEST_SUITE(program_files_suite)
 
-QuadraticProgram mps_of(const std::string& text) {
+QuadraticProgram mps_of(const std::string& text, std::vector<std::string>* warnings = nullptr) {
   const Scratch scratch;
-  return read_mps(scratch.write("p.mps", text));
+  return read_mps(scratch.write("p.mps", text), warnings);
 }
 
 bool same(const arma::vec& left, const arma::vec& right) {
@@ -50,6 +50,81 @@ BOOST_AUTO_TEST_CASE(fixed_mps_may_have_blanks_in_names) {
   BOOST_TEST(difference(arma::mat(program.P), {{0, 6}, {6, 0}}) == 0.0);
 }
 
+BOOST_AUTO_TEST_CASE(a_blank_name_continues_the_column_or_the_set) {
+  const QuadraticProgram program = mps_of(
+      "ROWS\n N  PRICE\n L  WOOD\n G  TIME\nCOLUMNS\n"
+      "    DESK      PRICE                3\n"
+      "              WOOD                 4   TIME                 5\n"
+      " SHELF WOOD 6\n  TIME 7\nRHS\n"
+      "    FIRST     WOOD                 8\n"
+      "              TIME                 9\n"
+      "    SECOND    WOOD                80\n"
+      "              TIME                90\nRANGES\n"
+      "              WOOD                 2\nQUADOBJ\n"
+      "    DESK      DESK                 2\n"
+      "              SHELF                1\nENDATA\n");
+  BOOST_TEST(difference(arma::mat(program.A), {{4, 6}, {5, 7}}) == 0.0);
+  BOOST_TEST(difference(arma::mat(program.P), {{2, 1}, {1, 0}}) == 0.0);
+  BOOST_TEST((same(program.q, {3, 0}) && same(program.l, {6, 9}) && same(program.u, {8, inf})));
+  BOOST_TEST(rejects(
+      [] { mps_of("ROWS\n N  PRICE\nCOLUMNS\n              PRICE                3\nENDATA\n"); },
+      {"line 4", "names no column"}));
+}
+
+BOOST_AUTO_TEST_CASE(a_dollar_opens_a_remark_unless_it_starts_a_name) {
+  const QuadraticProgram program = mps_of(
+      "ROWS\n N price $in euros\n L $cash\n L  A $B\nCOLUMNS\n $ the first product\n"
+      " x price 1 $cash 2 $a day\n $y price 3 $each 4\n idle $not sold\n"
+      "    z         A $B                 5   $cash                6\n"
+      "RHS\n rhs $cash 7 $at most\nBOUNDS\n UP b $y 8 $cap\n FR b x $any sign\nENDATA\n");
+  BOOST_TEST(same(program.q, {1, 3, 0, 0}));
+  BOOST_TEST(difference(arma::mat(program.A), {{2, 0, 0, 6}, {0, 0, 0, 5}}) == 0.0);
+  BOOST_TEST(same(program.u, {7, 0}));
+  BOOST_TEST((same(program.lower, {-inf, 0, 0, 0}) && same(program.upper, {inf, 8, inf, inf})));
+}
+
+BOOST_AUTO_TEST_CASE(lazy_constraints_and_cuts_are_rows) {
+  const QuadraticProgram program = mps_of(
+      "ROWS\n N c\n E a\nUSERCUTS\n L b\nLAZYCONS\n G d 2\nCOLUMNS\n x a 1 b 2\n x d 3\n"
+      "RHS\n r a 4 b 5\n r d 6\nENDATA\n");
+  BOOST_TEST(difference(arma::mat(program.A), arma::vec{1, 2, 3}) == 0.0);
+  BOOST_TEST((same(program.l, {4, -inf, 6}) && same(program.u, {4, 5, inf})));
+}
+
+BOOST_AUTO_TEST_CASE(a_comment_gives_the_sense_unless_a_section_does) {
+  const std::vector<std::tuple<std::string, bool, std::string>> cases{
+      {"*SENSE:Maximize\n", true, "maximised, as the comment"},
+      {"*SENSE:Minimize\n", false, ""},
+      {"* the sense: maximal thrift\n", false, ""},
+      {"*SENSE:Maximize\nOBJSENSE\n MAX\n", true, ""},
+      {"OBJSENSE MIN\n*SENSE:Maximize\n", false, "minimised, as OBJSENSE"},
+      {"*SENSE:Minimize\nOBJSENSE MAXIMIZE\n", true, "maximised, as OBJSENSE"}};
+  for (const auto& [opening, maximises, warning] : cases) {
+    std::vector<std::string> warnings;
+    BOOST_TEST(
+        mps_of(opening + "NAME m\nROWS\n N c\nCOLUMNS\n x c 1\nENDATA\n", &warnings).maximise ==
+        maximises);
+    BOOST_TEST_REQUIRE(warnings.size() == (warning.empty() ? 0U : 1U));
+    if (!warning.empty()) BOOST_TEST(mentions(warnings[0], {warning}));
+  }
+}
+
+BOOST_AUTO_TEST_CASE(only_curvature_may_follow_the_end) {
+  const std::string linear = "ROWS\n N c\nCOLUMNS\n x c 1\n y c 2\nENDATA\n";
+  for (const std::string part : {"NAME the same\nQUADOBJ\n x x 4\n x y 3\nENDATA\n",
+                                 "\n* more\nQMATRIX\n x x 4 y 3\n y x 3\nENDATA\nthe end\n"})
+    BOOST_TEST(difference(arma::mat(mps_of(linear + part).P), {{4, 3}, {3, 0}}) == 0.0);
+  for (const std::string& rest :
+       {"ROWS\n N c\nCOLUMNS\n x c 5\nQUADOBJ\n x x 1\nENDATA\n" + linear, std::string(9, '\0')}) {
+    std::vector<std::string> warnings;
+    const QuadraticProgram program = mps_of(linear + rest, &warnings);
+    BOOST_TEST((same(program.q, {1, 2}) && program.P.n_nonzero == 0U));
+    BOOST_TEST(mentions(warnings.at(0), {"ENDATA", "ignored"}));
+  }
+  BOOST_TEST(rejects([&] { mps_of(linear + "QUADOBJ\n x x 4\n"); }, {"cut short"}));
+  BOOST_TEST(rejects([&] { mps_of(linear + "NAME m\nQCMATRIX r\n"); }, {"not supported"}));
+}
+
 BOOST_AUTO_TEST_CASE(mps_refusals_name_the_line_and_the_cause) {
   const std::string start = "ROWS\n N c\n L r\nCOLUMNS\n x r 1\n y r 1\n";
   const std::vector<std::pair<std::string, std::string>> cases{
@@ -58,6 +133,7 @@ BOOST_AUTO_TEST_CASE(mps_refusals_name_the_line_and_the_cause) {
       {"QCMATRIX r\n", "quadratic and conic constraints"},
       {" z nowhere 1\n", "\"nowhere\" is not declared"},
       {" z r one\n", "\"one\" is not a finite number"},
+      {" z 2\n", "wrong number of fields"},
       {" y r 2\n", "two entries"},
       {"QUADOBJ\n x y 1\n y x 1\n", "listed before"},
       {"QMATRIX\n x y 1\n", "not symmetric"},
