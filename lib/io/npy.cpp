@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <cmath>
 #include <cstring>
 
 #include "io/number.hpp"
@@ -48,22 +49,38 @@ double decode(const char* bytes) {
   return static_cast<double>(value);
 }
 
+/// IEEE binary16: a sign, 5 bits of exponent with a bias of 15, and 10 bits of fraction.
+double decode_half(const char* bytes) {
+  std::uint16_t bits = 0;
+  std::memcpy(&bits, bytes, sizeof bits);
+  const int exponent = (bits >> 10) & 31;
+  const int fraction = bits & 1023;
+  const double size = exponent == 31  ? (fraction == 0 ? HUGE_VAL : std::nan(""))
+                      : exponent == 0 ? std::ldexp(fraction, -24)
+                                      : std::ldexp(1024 + fraction, exponent - 25);
+  return (bits >> 15) == 0 ? size : -size;
+}
+
 struct ElementType {
-  std::string_view code;
+  char kind;
+  std::size_t width;
   double (*read)(const char*);
 };
 
-constexpr std::array<ElementType, 11> element_types{{{"f8", decode<double>},
-                                                     {"f4", decode<float>},
-                                                     {"i8", decode<std::int64_t>},
-                                                     {"i4", decode<std::int32_t>},
-                                                     {"i2", decode<std::int16_t>},
-                                                     {"i1", decode<std::int8_t>},
-                                                     {"u8", decode<std::uint64_t>},
-                                                     {"u4", decode<std::uint32_t>},
-                                                     {"u2", decode<std::uint16_t>},
-                                                     {"u1", decode<std::uint8_t>},
-                                                     {"b1", decode<std::uint8_t>}}};
+template <class Stored>
+constexpr ElementType element_type(char kind) {
+  return {kind, sizeof(Stored), decode<Stored>};
+}
+
+/// The header does not say how a long double is laid out; like NumPy, we take this machine's.
+constexpr std::array element_types{
+    element_type<double>('f'),        element_type<float>('f'),
+    element_type<long double>('f'),   ElementType{'f', 2, decode_half},
+    element_type<std::int64_t>('i'),  element_type<std::int32_t>('i'),
+    element_type<std::int16_t>('i'),  element_type<std::int8_t>('i'),
+    element_type<std::uint64_t>('u'), element_type<std::uint32_t>('u'),
+    element_type<std::uint16_t>('u'), element_type<std::uint8_t>('u'),
+    element_type<std::uint8_t>('b')};
 
 std::array<std::size_t, 2> read_shape(const InputFile& file, std::string_view header) {
   std::vector<std::string_view> sides;
@@ -88,13 +105,15 @@ std::array<std::size_t, 2> read_shape(const InputFile& file, std::string_view he
 arma::mat read_npy(InputFile& file, const ShapeCheck& check) {
   const std::string header = read_npy_header(file);
   const std::string_view type = header_value(file, header, "descr", ",}");  // such as '<f8'
-  const auto* element = std::ranges::find(element_types, type.size() == 5 ? type.substr(2, 2) : "",
-                                          &ElementType::code);
+  const auto* element = std::ranges::find_if(element_types, [&](const ElementType& known) {
+    return type.size() > 3 &&
+           type.substr(2, type.size() - 3) == fmt::format("{}{}", known.kind, known.width);
+  });
   if (element == element_types.end()) {
     reject("{}: the element type {} is not supported; save it as float64", file.name(),
            excerpt(type));
   }
-  const auto width = static_cast<std::size_t>(type[3] - '0');
+  const std::size_t width = element->width;
   const bool by_columns = header_value(file, header, "fortran_order", ",}") == "True";
   const auto [rows, columns] = read_shape(file, header);
   check(rows, columns);
