@@ -1,6 +1,7 @@
 #include "cli/calibration_inputs.hpp"
 
 #include "io/number.hpp"
+#include "io/side_table.hpp"
 #include "io/state_file.hpp"
 #include "io/symmetric_table.hpp"
 
@@ -8,6 +9,7 @@ namespace svip::cli {
 namespace {
 
 using detail::InputFile;
+using detail::SideRole;
 using detail::Table;
 
 /// The library refuses these cells too, but cannot name their line.
@@ -19,8 +21,7 @@ void check_cells_by_line(const Table& table, const InputFile& file, bool missing
       const double value = table.values.at(i, j);
       if (std::isfinite(value) || (std::isnan(value) && missing_is_free)) continue;
       detail::reject(
-          "{}: line {}, column {}{}: {}", file.name(), table.lines[i],
-          j + (table.row_labels.empty() ? 1 : 2),
+          "{}: line {}, column {}{}: {}", file.name(), table.lines[i], table.label_columns + j + 1,
           labels.empty() ? "" : fmt::format(" ({}, {})", labels[i], labels[j]),
           std::isnan(value)
               ? "the entry is missing; to let missing entries take any value, use --missing free"
@@ -40,33 +41,28 @@ CalibrationInputs::CalibrationInputs(const CalibrateFlags& flags) : problem(flag
   InputFile input(flags.input);
   detail::TableOptions options = flags.table;
   options.missing_is_free = problem.missing_is_free;
+  options.prefers_covariance = problem.covariance;
   layout = detail::read_symmetric_table(input, options, warnings);
-  options.order = layout.values.n_rows;
   check_cells_by_line(layout, input, problem.missing_is_free);
   problem.labels = detail::variable_labels(layout);
 
-  const auto matched = [&](InputFile& file, detail::Shape shape) {
-    options.shape = shape;
-    return detail::matched_values(detail::read_symmetric_table(file, options, warnings), layout,
-                                  file.name());
-  };
-  const auto read = [&](const std::string& path, detail::Shape shape = detail::Shape::square) {
+  const auto read = [&](const std::string& path, SideRole role) {
     InputFile file(path);
-    return matched(file, shape);
+    return detail::read_side_table(file, role, layout, options, warnings);
   };
   const auto bound = [&](const std::string& text) -> Calibration::Bound {
     if (const std::optional<double> number = bound_number(text)) return *number;
-    return read(text);
+    return read(text, SideRole::bound);
   };
   if (!flags.lower.empty()) problem.lower = bound(flags.lower);
   if (!flags.upper.empty()) problem.upper = bound(flags.upper);
-  if (!flags.fixed.empty()) problem.fixed = read(flags.fixed).replace(arma::datum::nan, 0.0);
-  if (!flags.weights.empty())
-    problem.weights = read(flags.weights, detail::Shape::square_or_vector);
+  if (!flags.fixed.empty()) problem.fixed = read(flags.fixed, SideRole::fixed);
+  if (!flags.weights.empty()) problem.weights = read(flags.weights, SideRole::weights);
   if (!flags.warm_start.empty()) {
     InputFile file(flags.warm_start);
     start = detail::is_state_file(file) ? detail::read_state(file, layout.values.n_rows)
-                                        : CalibrationPoint{matched(file, detail::Shape::square)};
+                                        : CalibrationPoint{detail::read_side_table(
+                                              file, SideRole::start, layout, options, warnings)};
   }
   problem.matrix = std::move(layout.values);
 }

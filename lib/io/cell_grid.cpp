@@ -1,13 +1,13 @@
 #include "io/cell_grid.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <limits>
 #include <set>
 #include <utility>
 
 #include "io/number.hpp"
+#include "io/stata_table.hpp"
 #include "io/text_reader.hpp"
 #include "support/memory.hpp"
 
@@ -42,31 +42,23 @@ void for_cells(std::string_view line, char delimiter, const Visit& visit) {
   }
 }
 
-/// A spreadsheet's error values look like comments.
-bool starts_with_error_value(std::string_view text) {
-  constexpr std::array errors{"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!"};
-  return std::ranges::any_of(errors, [=](const char* error) { return text.starts_with(error); });
+/// The mark that opens a comment, with the blanks after it; empty if the text is no comment.
+std::string_view comment_mark(std::string_view text) {
+  const bool is_marked = (text.starts_with('#') && !starts_with_error_value(text)) ||
+                         text.starts_with('%') || text.starts_with("//");
+  if (!is_marked) return {};
+  return text.substr(0, text.find_first_not_of(" \t", text.find_first_not_of(text[0])));
 }
-
-bool has_comment_mark(std::string_view text) {
-  return (text.starts_with('#') && !starts_with_error_value(text)) || text.starts_with('%') ||
-         text.starts_with("//");
-}
-
-struct Record {
-  std::size_t line;
-  std::string text;
-};
 
 /// The delimiter under which most cells, after each row's first, read as numbers.
-char detect_delimiter(const std::vector<Record>& head, char decimal) {
+char detect_delimiter(const std::vector<TextLine>& head, char decimal) {
   constexpr int cells_sampled = 200;
   char best = ',';
   int best_score = 0;
   for (const char delimiter : {'\t', ';', '|', ',', ' '}) {
     if (delimiter == decimal && delimiter == best) best = ';';
     int score = 0;
-    for (const Record& record : head) {
+    for (const TextLine& record : head) {
       int count = 0;
       int row_score = 0;
       for_cells(record.text, delimiter, [&](std::string_view cell) {
@@ -93,28 +85,42 @@ class CellReader {
   CellReader(InputFile& file, Dialect dialect) : reader_(file), dialect_(dialect) {}
 
   CellGrid read() {
-    std::vector<Record> head;
-    while (head.size() < head_rows) {
-      const std::optional<std::string_view> record = next_record();
-      if (!record) break;
-      head.push_back({reader_.line_number(), std::string(*record)});
-    }
+    std::vector<TextLine> head = read_head();
     if (head.empty()) return {};
     if (dialect_.delimiter == 0) dialect_.delimiter = detect_delimiter(head, dialect_.decimal);
     margin_ = common_margin(head);
-    for (const Record& record : head) add_row(record.text, record.line, true);
+    for (const TextLine& record : head) add_row(record.text, record.number, true);
     head.clear();
     while (const auto record = next_record()) add_row(*record, reader_.line_number(), false);
-    return {std::move(rows_), std::move(blank_lines_), margin_, comment_cells()};
+    return {std::move(rows_), std::move(blank_lines_), margin_, split_comment()};
   }
 
  private:
+  /// The first lines; of a table that Stata printed, all of them, made tab-delimited.
+  std::vector<TextLine> read_head() {
+    std::vector<TextLine> head;
+    while (head.size() < head_rows || has_crossed_rule_) {
+      const std::optional<std::string_view> record = next_record();
+      if (!record) break;
+      head.push_back({reader_.line_number(), std::string(*record)});
+      count_bytes(static_cast<double>(sizeof(TextLine) + record->size()));
+    }
+    std::vector<TextLine> printed = has_crossed_rule_ ? stata_rows(head) : std::vector<TextLine>();
+    if (printed.empty()) return head;
+    dialect_.delimiter = '\t';
+    return printed;
+  }
+
   /// The next line that holds something, joined with those that continue a quoted cell.
   std::optional<std::string_view> next_record() {
     while (const std::optional<std::string_view> line = reader_.next_line()) {
       const std::string_view text = trimmed(*line);
       if (text.size() == 5 && lower_case(text).starts_with("sep=")) {
         if (dialect_.delimiter == 0) dialect_.delimiter = text[4];
+        continue;
+      }
+      if (is_rule(text)) {
+        has_crossed_rule_ = has_crossed_rule_ || is_crossed_rule(text);
         continue;
       }
       const bool comment = is_comment(text);
@@ -131,30 +137,28 @@ class CellReader {
 
   /// A row whose label, such as "% change", is in the header is no comment.
   [[nodiscard]] bool is_comment(std::string_view text) const {
-    return has_comment_mark(text) &&
+    return !comment_mark(text).empty() &&
            !marked_labels_.contains(text.substr(0, text.find_first_of(",;\t")));
   }
 
   void note_marked_labels(std::string_view header) {
     for (const char delimiter : {',', ';', '\t'}) {
       for_cells(header, delimiter, [&](std::string_view cell) {
-        if (has_comment_mark(cell)) marked_labels_.emplace(cell);
+        if (!comment_mark(cell).empty()) marked_labels_.emplace(cell);
         return marked_labels_.size() < max_columns;
       });
     }
   }
 
-  [[nodiscard]] std::vector<std::string> comment_cells() const {
-    std::vector<std::string> cells;
-    const std::size_t start = comment_.find_first_not_of("#%/ \t");
-    if (start == none) return cells;
-    for_cells(std::string_view(comment_).substr(start), dialect_.delimiter,
+  [[nodiscard]] Comment split_comment() const {
+    Comment comment{std::string(comment_mark(comment_))};
+    if (comment.mark == comment_) return {};
+    for_cells(std::string_view(comment_).substr(comment.mark.size()), dialect_.delimiter,
               [&](std::string_view cell) {
-                cells.emplace_back(cell);
-                return cells.size() <= max_columns;
+                comment.cells.emplace_back(cell);
+                return comment.cells.size() <= max_columns;
               });
-    if (!cells.empty()) cells[0].insert(0, comment_, 0, start);
-    return cells;
+    return comment;
   }
 
   static bool opens_quote(std::string_view line) {
@@ -177,9 +181,9 @@ class CellReader {
   }
 
   /// Empty columns on the left, as when a table starts in a sheet's second column.
-  [[nodiscard]] std::size_t common_margin(const std::vector<Record>& head) const {
+  [[nodiscard]] std::size_t common_margin(const std::vector<TextLine>& head) const {
     std::size_t margin = none;
-    for (const Record& record : head) {
+    for (const TextLine& record : head) {
       std::size_t empty = 0;
       for_cells(record.text, dialect_.delimiter,
                 [&](std::string_view cell) { return cell.empty() && ++empty > 0; });
@@ -194,9 +198,13 @@ class CellReader {
     row.values.reserve(last_width_);
     if (in_head || !add_plain_cells(text, row)) add_cells(text, in_head, row);
     last_width_ = row.values.size();
-    bytes_ +=
-        static_cast<double>(sizeof(CellRow) + 16 * row.values.capacity() + 32 * row.texts.size());
+    count_bytes(
+        static_cast<double>(sizeof(CellRow) + 16 * row.values.capacity() + 32 * row.texts.size()));
     if (row.filled == 0) rows_.pop_back();
+  }
+
+  void count_bytes(double bytes) {
+    bytes_ += bytes;
     if (bytes_ > 2.0 * checked_bytes_) {
       checked_bytes_ = bytes_;
       require_memory(2.0 * bytes_, reader_.file().name());
@@ -223,7 +231,11 @@ class CellReader {
       row.values.push_back(value);
       at = next;
     }
-    CellRow whole{.line = row.line, .texts = {std::string(trimmed(text.substr(0, first_end)))}};
+    CellRow whole{.line = row.line};
+    for_cells(text, dialect_.delimiter, [&](std::string_view cell) {
+      whole.texts.emplace_back(cell);
+      return whole.texts.size() < max_label_columns;
+    });
     add_cell(whole.texts[0], whole);
     row.values[0] = whole.values[0];
     whole.values = std::move(row.values);
@@ -242,7 +254,7 @@ class CellReader {
       if (row.values.size() == max_columns) {
         reject("{}: line {} has more than {} cells", reader_.file().name(), row.line, max_columns);
       }
-      if (in_head || row.values.empty()) row.texts.emplace_back(cell);
+      if (in_head || row.values.size() < max_label_columns) row.texts.emplace_back(cell);
       add_cell(cell, row);
       return true;
     });
@@ -279,6 +291,7 @@ class CellReader {
   std::size_t margin_ = 0;
   std::string joined_;
   bool is_above_table_ = true;
+  bool has_crossed_rule_ = false;
   std::set<std::string, std::less<>> marked_labels_;
   std::string comment_;
   std::deque<CellRow> rows_;
@@ -289,6 +302,30 @@ class CellReader {
 };
 
 }  // namespace
+
+bool CellRow::has_text_at(std::size_t column) const {
+  return column < texts.size() && std::isnan(values[column]) && !is_missing_cell(texts[column]) &&
+         !parse_number(texts[column]);
+}
+
+void CellRow::merge_label(std::size_t count, std::string label) {
+  const auto erase_after_first = [=](auto& cells) {
+    cells.erase(cells.begin() + 1,
+                cells.begin() + static_cast<std::ptrdiff_t>(std::min(count, cells.size())));
+  };
+  erase_after_first(values);
+  erase_after_first(texts);
+  texts[0] = std::move(label);
+  filled = std::max(filled, count) - count + 1;
+  text.later = false;
+  for (std::size_t j = 1; j < texts.size(); ++j) text.later = text.later || has_text_at(j);
+}
+
+bool CellGrid::is_bare(std::size_t height, std::size_t width) const {
+  return rows.size() == height && std::ranges::all_of(rows, [&](const CellRow& row) {
+           return row.values.size() == width && !row.text.first && !row.text.later;
+         });
+}
 
 std::size_t CellGrid::order_with_blanks(bool has_header) const {
   if (blank_lines.empty() || rows.empty()) return 0;
@@ -313,6 +350,7 @@ void CellGrid::restore_blanks() {
   for (const std::size_t line : blank_lines)
     rows.push_back({line, std::vector<double>(order, std::nan("")), {""}});
   std::ranges::sort(rows, {}, &CellRow::line);
+  has_restored_blanks = true;
 }
 
 CellGrid read_cells(InputFile& file, Dialect dialect) {

@@ -9,6 +9,9 @@
 
 namespace svip::detail {
 
+/// The most columns on the left of a table that may hold labels.
+inline constexpr std::size_t max_label_columns = 4;
+
 /// How a delimited file is spelled; 0 means that it is to be detected.
 struct Dialect {
   char delimiter = 0;  ///< a space stands for any run of blanks
@@ -27,7 +30,7 @@ struct CellRow {
   /// NaN for text and for missing cells.
   std::vector<double> values{};
   /// The text of every cell near the top of the file, or if the row has text after its first cell;
-  /// otherwise of the first cell alone.
+  /// otherwise of those that may be labels.
   std::vector<std::string> texts{};
   /// The count of cells up to the last that is not empty.
   std::size_t filled = 0;
@@ -36,16 +39,39 @@ struct CellRow {
   Seen point{};
   Seen comma{};
   Seen sure_comma{};  ///< that cannot be a thousands separator
+
+  [[nodiscard]] bool has_number() const { return number.first || number.later; }
+  /// Empty if the text was not kept, or the row is shorter.
+  [[nodiscard]] std::string text_at(std::size_t column) const {
+    return column < texts.size() ? texts[column] : "";
+  }
+  /// Whether the cell is neither a number nor a missing mark.
+  [[nodiscard]] bool has_text_at(std::size_t column) const;
+  /// Replaces the first `count` cells by one label.
+  void merge_label(std::size_t count, std::string label);
+};
+
+struct Comment {
+  /// With the blanks that follow it. It may also be the start of a label such as "% change".
+  std::string mark{};
+  std::vector<std::string> cells{};
 };
 
 struct CellGrid {
-  /// Without comments, empty rows and empty columns on the left.
+  /// Without comments, rules, empty rows and empty columns on the left.
   std::deque<CellRow> rows;
   /// The lines that held nothing but delimiters.
   std::vector<std::size_t> blank_lines;
   std::size_t margin = 0;  ///< the count of empty columns on the left
-  /// The cells of the last comment above the first row.
-  std::vector<std::string> comment{};
+  /// The last above the first row.
+  Comment comment{};
+  /// How many of the file's columns each row's label stands for, if it has one.
+  std::size_t label_columns = 1;
+  /// Blank rows and columns were put back, so the table is square even if its last is blank.
+  bool has_restored_blanks = false;
+
+  /// Whether the rows have just that shape, and no text.
+  [[nodiscard]] bool is_bare(std::size_t height, std::size_t width) const;
 
   /// The order of the square that the rows make with their blanks, under a header if `has_header`;
   /// 0 if there are no blank rows or no such square.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 
 #include "io/label_detection.hpp"
 #include "io/number.hpp"
@@ -31,20 +32,25 @@ void write_label(OutputFile& file, std::string label) {
   file.write("\"");
 }
 
+void write_labels(OutputFile& file, const std::vector<std::string>& labels,
+                  std::string_view separator) {
+  for (std::size_t k = 0; k < labels.size(); ++k) {
+    if (k > 0) file.write(separator);
+    write_label(file, labels[k]);
+  }
+}
+
 class TableBuilder {
  public:
-  TableBuilder(const TableOptions& options, const std::string& name)
-      : options_(options), name_(name) {}
+  TableBuilder(CellGrid grid, const TableOptions& options, const std::string& name)
+      : grid_(std::move(grid)), rows_(grid_.rows), options_(options), name_(name) {}
 
-  Table build(CellGrid grid) {
-    std::optional<LabelLayout> known = keep_blank_variables(grid);
-    rows_ = std::move(grid.rows);
-    if (!known) drop_prose(rows_);
+  Table build() {
     if (rows_.empty()) reject("{}: the file holds no numbers", name_);
-    if (!known) known = layout_by_size();
-    if (!known) known = options_.labels;
-    const LabelLayout layout = known ? *known : detect_labels(rows_, options_.shape, name_);
+    const LabelLayout layout = detect_labels(grid_, options_, name_, table_);
+    if (grid_.has_restored_blanks) columns_ = rows_.front().values.size();
     first_ = layout.rows ? 1 : 0;
+    table_.label_columns = layout.rows ? grid_.label_columns : 0;
     if (layout.columns) {
       header_ = std::move(rows_.front());
       rows_.pop_front();
@@ -57,63 +63,17 @@ class TableBuilder {
     check_decimal_marks();
     check_shape();
     if (header_) read_header();
-    if (!header_ && grid.comment.size() == columns_)
-      table_.comment_labels = std::move(grid.comment);
+    if (!header_ && grid_.comment.cells.size() == columns_)
+      table_.comment = std::move(grid_.comment);
+    for (std::vector<std::string>& parts : table_.levels.parts)
+      std::ranges::transform(parts, parts.begin(), label_from);
+    std::ranges::transform(table_.levels.names, table_.levels.names.begin(), label_from);
     fill_values();
+    if (!options_.labels) reject_stray_levels();
     return std::move(table_);
   }
 
  private:
-  /// A blank row is spacing, unless it completes a square that a header, another table or the
-  /// user's flag vouches for. If so, it is put back, and the layout is known.
-  std::optional<LabelLayout> keep_blank_variables(CellGrid& grid) {
-    if (options_.shape == Shape::any || grid.rows.empty()) return std::nullopt;
-    const bool has_header =
-        grid.rows.front().text.later || (grid.order_with_blanks(true) > 0 &&
-                                         (options_.labels && options_.order == 0
-                                              ? options_.labels->columns && !options_.labels->rows
-                                              : has_numeric_header(grid.rows)));
-    const std::size_t order = grid.order_with_blanks(has_header);
-    if (order == 0) return std::nullopt;
-    const bool keeps =
-        has_header || (options_.order > 0 ? options_.order == order : options_.missing_is_free);
-    if (!has_header && options_.order == 0) {
-      table_.warnings.push_back(
-          fmt::format("{}: line {} is blank, and was {}", name_, grid.blank_lines.front(),
-                      keeps ? "taken as a variable whose entries are all missing"
-                            : "skipped; if it is a variable, use --missing free"));
-    }
-    if (!keeps) return std::nullopt;
-    grid.restore_blanks();
-    columns_ = order;
-    return LabelLayout{.columns = has_header};
-  }
-
-  [[nodiscard]] bool is_bare(std::size_t height, std::size_t width) const {
-    return rows_.size() == height && std::ranges::all_of(rows_, [&](const CellRow& row) {
-             return row.values.size() == width && !row.text.first && !row.text.later;
-           });
-  }
-
-  /// Once another table has settled the number of variables, numbers of just that shape have no
-  /// room for labels, and one more row, or a column beside a vector, must hold them.
-  [[nodiscard]] std::optional<LabelLayout> layout_by_size() const {
-    const std::size_t n = options_.order;
-    const std::size_t height = rows_.size();
-    const bool may_be_vector = options_.shape == Shape::square_or_vector;
-    if (is_bare(n, n) || (may_be_vector && (is_bare(n, 1) || is_bare(1, n)))) return LabelLayout{};
-    if ((is_bare(n + 1, n) || (may_be_vector && is_bare(2, n))) && has_numeric_header(rows_))
-      return LabelLayout{.columns = true};
-    // "1,5" may also be one number, unless the delimiter is given or a decimal mark shows.
-    const auto has_mark = [](const CellRow& row) { return row.point.later || row.comma.later; };
-    const auto has_label = [](const CellRow& row) { return row.number.first; };
-    const bool is_labelled =
-        may_be_vector && n > 2 && height >= n && is_bare(height, 2) &&
-        std::ranges::all_of(rows_, has_label) &&
-        (options_.dialect.delimiter != 0 || std::ranges::any_of(rows_, has_mark));
-    return is_labelled ? std::optional(LabelLayout{.rows = true}) : std::nullopt;
-  }
-
   [[nodiscard]] std::size_t filled(const CellRow& row) const {
     return row.filled - std::min(row.filled, first_);
   }
@@ -121,10 +81,21 @@ class TableBuilder {
   void reject_text(const CellRow& row, std::size_t from) const {
     if (!row.text.later && !(row.text.first && from == 0)) return;
     for (std::size_t j = from; j < row.texts.size(); ++j) {
-      if (!std::isnan(row.values[j]) || is_missing_cell(row.texts[j])) continue;
-      reject("{}: line {}, column {}: {} is not a number", name_, row.line, j + 1,
-             excerpt(row.texts[j]));
+      if (!row.has_text_at(j)) continue;
+      reject("{}: line {}, column {}: {} is not a number{}", name_, row.line,
+             j + grid_.label_columns, excerpt(row.texts[j]), advice_on_text(row));
     }
+  }
+
+  [[nodiscard]] std::string_view advice_on_text(const CellRow& row) const {
+    if (header_ && &row != &*header_ && row.texts == header_->texts)
+      return "; a second table seems to start here, and a file must hold only one";
+    const auto is_pair = [](const CellRow& other) {
+      return other.filled == 3 && other.has_text_at(0) && other.has_text_at(1);
+    };
+    return rows_.size() > 2 && std::all_of(rows_.begin() + 1, rows_.end(), is_pair)
+               ? "; the file seems to be a list of pairs, so pivot it to a square table first"
+               : "";
   }
 
   void check_decimal_marks() const {
@@ -165,7 +136,7 @@ class TableBuilder {
     const bool padded =
         std::ranges::all_of(rows_, [&](const CellRow& row) { return cells(row) >= n; });
     if (padded && columns_ < n &&
-        (header_ ? header_->filled >= n + first_ : is_bare(options_.order, options_.order)))
+        (header_ ? header_->filled >= n + first_ : grid_.is_bare(options_.order, options_.order)))
       columns_ = n;
     shifted_upper_ = is_triangle(false) && !padded;
     if (shifted_upper_ || is_triangle(true)) return;
@@ -181,8 +152,8 @@ class TableBuilder {
     if (header_ && (header_->number.first || header_->number.later)) reject_text(*header_, first_);
     reject(
         "{}: the table has {} rows and {} columns of numbers, so it is not square; if it has "
-        "numeric labels or was split wrongly, use --labels or --delimiter",
-        name_, n, columns_);
+        "numeric labels or was split wrongly, use --labels or --delimiter{}",
+        name_, n, columns_, advice_on_shape(n, columns_, options_));
   }
 
   [[noreturn]] void reject_ragged() const {
@@ -213,6 +184,20 @@ class TableBuilder {
     }
   }
 
+  /// Read as plain labels, the inner level of a damaged two-level table would pass for a variable
+  /// with no name and no variance.
+  void reject_stray_levels() const {
+    const std::vector<std::string>& labels = table_.row_labels;
+    if (!header_ || labels.empty() || !table_.column_labels[0].empty() ||
+        !std::isnan(table_.values(0, 0)) ||
+        std::set(labels.begin(), labels.end()).size() == labels.size())
+      return;
+    reject(
+        "{}: line {}: the labels seem to have several levels, but the header's do not match the "
+        "rows'; the header needs just one row for each level",
+        name_, header_->line);
+  }
+
   void fill_values() {
     const std::size_t n = rows_.size();
     require_memory(2.0 * sizeof(double) * static_cast<double>(n) * static_cast<double>(columns_),
@@ -230,7 +215,8 @@ class TableBuilder {
     table_.values = transposed.t();
   }
 
-  std::deque<CellRow> rows_;
+  CellGrid grid_;
+  std::deque<CellRow>& rows_;
   const TableOptions& options_;
   const std::string& name_;
   std::optional<CellRow> header_;
@@ -240,25 +226,95 @@ class TableBuilder {
   Table table_;
 };
 
+/// The first cell that shows a spreadsheet's error, and the refusal that names it.
+struct FailedFormula {
+  std::string text;
+  std::string refusal;
+};
+
+std::optional<FailedFormula> first_failed_formula(const CellGrid& grid, const std::string& name) {
+  for (const CellRow& row : grid.rows) {
+    for (std::size_t j = 0; (row.text.first || row.text.later) && j < row.texts.size(); ++j) {
+      if (!row.has_text_at(j) || !starts_with_error_value(row.texts[j])) continue;
+      return FailedFormula{
+          row.texts[j],
+          fmt::format("{}: line {}, column {}: {} is not a number, but a spreadsheet's error; mend "
+                      "the formula, or put a number in its place",
+                      name, row.line, grid.margin + j + 1, excerpt(row.texts[j]))};
+    }
+  }
+  return std::nullopt;
+}
+
+/// An error value may stand in a title or a label. But if it was taken for one and a variable is
+/// lost, it stood for an entry.
+bool has_lost_variable(const Table& table, const TableOptions& options, const std::string& error) {
+  if (std::ranges::count(table.row_labels, error) > 1 ||
+      std::ranges::count(table.column_labels, error) > 1)
+    return true;
+  if (options.order == 0) return table.values.is_vec();
+  return std::max(table.values.n_rows, table.values.n_cols) != options.order;
+}
+
+/// As pandas writes it: a row for each level, and one more if the levels have names.
+void write_header_of_levels(OutputFile& file, const LabelLevels& levels,
+                            std::string_view separator) {
+  for (std::size_t k = 0; k < levels.depth(); ++k) {
+    if (!levels.names.empty()) write_label(file, levels.names[k]);
+    for (std::size_t j = 1; j < levels.depth(); ++j) file.write(separator);
+    for (const std::vector<std::string>& parts : levels.parts) {
+      file.write(separator);
+      write_label(file, parts[k]);
+    }
+    file.write("\n");
+  }
+  if (levels.names.empty()) return;
+  write_labels(file, levels.names, separator);
+  for (std::size_t j = 0; j < levels.parts.size(); ++j) file.write(separator);
+  file.write("\n");
+}
+
 }  // namespace
 
 Table read_csv(InputFile& file, const TableOptions& options) {
-  return TableBuilder(options, file.name()).build(read_cells(file, options.dialect));
+  CellGrid grid = read_cells(file, options.dialect);
+  const std::optional<FailedFormula> failed = first_failed_formula(grid, file.name());
+  try {
+    Table table = TableBuilder(std::move(grid), options, file.name()).build();
+    if (!failed || !has_lost_variable(table, options, failed->text)) return table;
+  } catch (const InputError&) {
+    // Where an error value passed for a label, the complaint is only its consequence.
+    if (!failed) throw;
+  }
+  throw InputError(failed->refusal);
+}
+
+std::string advice_on_shape(std::size_t rows, std::size_t columns, const TableOptions& options) {
+  if (options.order > 0 || std::min(rows, columns) < 2) return "";
+  const std::string_view guess = rows > columns + 1
+                                     ? "It seems to hold observations, such as returns:"
+                                     : "If it holds observations, such as returns,";
+  return fmt::format(
+      ". {} compute their correlation matrix first, as with corr() in pandas or cor() in R", guess);
 }
 
 void write_csv(OutputFile& file, const arma::mat& values, const Table& labels, char delimiter) {
   const std::string_view separator(&delimiter, 1);
   const bool has_row_labels = !labels.row_labels.empty();
-  if (!labels.column_labels.empty()) {
-    if (has_row_labels) write_label(file, labels.corner);
-    for (std::size_t j = 0; j < values.n_cols; ++j) {
-      if (has_row_labels || j > 0) file.write(separator);
-      write_label(file, labels.column_labels[j]);
+  const bool has_levels = labels.levels.depth() > 1;
+  if (has_levels) {
+    write_header_of_levels(file, labels.levels, separator);
+  } else if (!labels.column_labels.empty()) {
+    if (has_row_labels) {
+      write_label(file, labels.corner);
+      file.write(separator);
     }
+    write_labels(file, labels.column_labels, separator);
     file.write("\n");
   }
   for (std::size_t i = 0; i < values.n_rows; ++i) {
-    if (has_row_labels) write_label(file, labels.row_labels[i]);
+    if (has_levels) write_labels(file, labels.levels.parts[i], separator);
+    if (has_row_labels && !has_levels) write_label(file, labels.row_labels[i]);
     for (std::size_t j = 0; j < values.n_cols; ++j) {
       if (has_row_labels || j > 0) file.write(separator);
       file.write_number(values.at(i, j));

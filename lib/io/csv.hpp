@@ -9,6 +9,9 @@ namespace svip::detail {
 /// Reads delimited text. Missing cells, and the empty half of a triangle, are NaN.
 Table read_csv(InputFile& file, const TableOptions& options);
 
+/// The end of a message that refuses a table for not being square; it may be empty.
+std::string advice_on_shape(std::size_t rows, std::size_t columns, const TableOptions& options);
+
 /// Writes the values, with the labels of `labels`, so that they read back exactly.
 void write_csv(OutputFile& file, const arma::mat& values, const Table& labels, char delimiter);
 

@@ -1,6 +1,7 @@
 #include "io/matrix_file.hpp"
 
 #include "io/csv.hpp"
+#include "io/foreign_formats.hpp"
 #include "io/npy.hpp"
 #include "linalg/symmetric_eigen.hpp"
 #include "support/errors.hpp"
@@ -12,11 +13,10 @@ namespace {
 enum class Format { csv, tsv, matrix_market, npy };
 
 Format input_format(const InputFile& file) {
+  if (file.head().starts_with("\x93NUMPY")) return Format::npy;
+  reject_foreign_format(file);
   const std::string extension = format_extension(file.name());
-  if (extension == ".xlsx" || extension == ".xls" || extension == ".xlsm" || extension == ".ods") {
-    reject("{}: workbooks cannot be read; save the sheet as CSV", file.name());
-  }
-  if (extension == ".npy" || file.head().starts_with("\x93NUMPY")) return Format::npy;
+  if (extension == ".npy") return Format::npy;
   const bool has_banner =
       lower_case(file.head().substr(0, 32)).find("%matrixmarket") != std::string::npos;
   return extension == ".mtx" || has_banner ? Format::matrix_market : Format::csv;
@@ -37,8 +37,8 @@ Table read_table(InputFile& file, const TableOptions& options) {
   const ShapeCheck check = [&](std::size_t rows, std::size_t columns) {
     const bool is_vector = options.shape == Shape::square_or_vector && std::min(rows, columns) == 1;
     if (options.shape != Shape::any && !is_vector && (rows != columns || rows == 0)) {
-      reject("{}: the matrix is {} x {}; it must be square and not empty", file.name(), rows,
-             columns);
+      reject("{}: the matrix is {} x {}; it must be square and not empty{}", file.name(), rows,
+             columns, advice_on_shape(rows, columns, options));
     }
     if (options.shape != Shape::any && std::max(rows, columns) > max_eigen_order) {
       reject("{}: the matrix is too large: {} x {}, where the limit is order {}", file.name(), rows,
@@ -51,8 +51,11 @@ Table read_table(InputFile& file, const TableOptions& options) {
   switch (input_format(file)) {
     case Format::npy:
       return {read_npy(file, check)};
-    case Format::matrix_market:
-      return {read_matrix_market(file, check).to_dense()};
+    case Format::matrix_market: {
+      Table table;
+      table.values = read_matrix_market(file, check, &table.omits_entries).to_dense();
+      return table;
+    }
     default:
       return read_csv(file, options);
   }

@@ -33,6 +33,11 @@ class MarketReader {
     return matrix;
   }
 
+  [[nodiscard]] bool omits_entries() const {
+    const std::size_t diagonal = rows_ == columns_ ? rows_ : 0;
+    return coordinate_ && listed_ < rows_ * columns_ - diagonal;
+  }
+
  private:
   void read_banner() {
     std::string banner;
@@ -53,7 +58,8 @@ class MarketReader {
       return word;
     };
     coordinate_ = one_of(words_[2], {"coordinate", "array"}) == "coordinate";
-    pattern_ = one_of(words_[3], {"real", "double", "integer", "pattern"}) == "pattern";
+    pattern_ = one_of(words_[3], {"real", "double", "integer", "unsigned-integer", "pattern"}) ==
+               "pattern";
     const std::string_view symmetry =
         one_of(words_[4], {"general", "symmetric", "skew-symmetric", "hermitian"});
     mirror_ = symmetry == "general" ? 0.0 : symmetry == "skew-symmetric" ? -1.0 : 1.0;
@@ -122,6 +128,7 @@ class MarketReader {
       }
       const double entry = pattern_ ? 1.0 : value(words_[2]);
       entries.add(i - 1, j - 1, entry);
+      if (i != j || rows_ != columns_) listed_ += mirror_ == 0.0 ? 1 : 2;
       if (mirror_ < 0.0 && i == j && entry != 0.0) {
         reader_.fail("a skew-symmetric matrix cannot have the diagonal entry {}", entry);
       }
@@ -142,12 +149,16 @@ class MarketReader {
   double mirror_ = 0.0;  // entry (j, i) over entry (i, j), if the file implies it
   std::size_t rows_ = 0;
   std::size_t columns_ = 0;
+  std::size_t listed_ = 0;  // with mirror images, but without the diagonal of a square
 };
 
 }  // namespace
 
-Matrix read_matrix_market(InputFile& file, const ShapeCheck& check) {
-  return MarketReader(file).read(check);
+Matrix read_matrix_market(InputFile& file, const ShapeCheck& check, bool* omits_entries) {
+  MarketReader reader(file);
+  Matrix matrix = reader.read(check);
+  if (omits_entries != nullptr) *omits_entries = reader.omits_entries();
+  return matrix;
 }
 
 void write_matrix_market(OutputFile& file, const arma::mat& values) {

@@ -12,8 +12,8 @@ namespace svip::detail {
 using ShapeCheck = std::function<void(std::size_t rows, std::size_t columns)>;
 
 /// Reads real, integer and pattern matrices, with any symmetry. A coordinate file stays sparse, and
-/// its repeated entries are added.
-Matrix read_matrix_market(InputFile& file, const ShapeCheck& check);
+/// its repeated entries are added. `omits_entries` learns if it leaves out any, the diagonal aside.
+Matrix read_matrix_market(InputFile& file, const ShapeCheck& check, bool* omits_entries = nullptr);
 
 /// In array form.
 void write_matrix_market(OutputFile& file, const arma::mat& values);

@@ -20,7 +20,7 @@ bool is_digit(char c) {
 
 std::optional<double> parse_plain(std::string_view text) {
   double value = 0.0;
-  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+  const auto [end, error] = read_double(text.data(), text.data() + text.size(), value);
   if (end != text.data() + text.size() || error == std::errc::invalid_argument) return std::nullopt;
   if (error == std::errc::result_out_of_range) {
     const bool tiny =
@@ -28,12 +28,6 @@ std::optional<double> parse_plain(std::string_view text) {
     return (text[0] == '-' ? -1.0 : 1.0) * (tiny ? 0.0 : std::numeric_limits<double>::infinity());
   }
   return value;
-}
-
-void replace_all(std::string& text, std::string_view from, char to) {
-  for (std::size_t at = 0; (at = text.find(from, at)) != std::string::npos; ++at) {
-    text.erase(at + 1, from.size() - 1)[at] = to;
-  }
 }
 
 /// Whether `separator` stands only between groups of three digits, before any decimal mark.
@@ -140,8 +134,17 @@ std::optional<CellNumber> parse_cell(std::string_view text, char mark) {
 }
 
 bool is_missing_cell(std::string_view text) {
-  constexpr std::array spellings{""sv, "na"sv, "nan"sv, "n/a"sv, "#n/a"sv, "<na>"sv, "null"sv};
+  constexpr std::array spellings{""sv,    "."sv,    "na"sv,   "nan"sv,
+                                 "n/a"sv, "#n/a"sv, "<na>"sv, "null"sv};
   return text.size() <= 4 && std::ranges::find(spellings, lower_case(text)) != spellings.end();
+}
+
+bool starts_with_error_value(std::string_view text) {
+  if (!text.starts_with('#')) return false;
+  // The word depends on the spreadsheet's language; Spanish opens it with an inverted mark.
+  const std::size_t end = text.find_first_not_of("ABCDEFGHIJKLMNOPQRSTUVWXYZ/0\u00A1\u00BF", 1);
+  return text.starts_with("#N/A") ||
+         (end > 1 && end < text.size() && (text[end] == '!' || text[end] == '?'));
 }
 
 }  // namespace svip::detail

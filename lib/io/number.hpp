@@ -37,4 +37,7 @@ std::optional<CellNumber> parse_cell(std::string_view text, char mark);
 /// An empty cell, or one of the usual spellings of "not available".
 bool is_missing_cell(std::string_view text);
 
+/// What a spreadsheet shows for a formula that failed, such as #DIV/0! or #NAME?.
+bool starts_with_error_value(std::string_view text);
+
 }  // namespace svip::detail

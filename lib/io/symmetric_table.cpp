@@ -6,6 +6,7 @@
 #include <unordered_map>
 
 #include "io/matrix_file.hpp"
+#include "io/stata_table.hpp"
 #include "io/text_reader.hpp"
 #include "linalg/packed.hpp"
 
@@ -64,18 +65,24 @@ bool is_counter(const Labels& labels) {
 /// The table's labels or, failing those, its comment's, with and without the mark.
 std::vector<Labels> possible_labels(const Table& table) {
   if (!variable_labels(table).empty()) return {variable_labels(table)};
-  if (table.comment_labels.empty()) return {};
-  Labels unmarked = table.comment_labels;
-  unmarked[0].erase(0, unmarked[0].find_first_not_of("#%/ \t"));
-  return {unmarked, table.comment_labels};
+  if (table.comment.cells.empty()) return {};
+  Labels marked = table.comment.cells;
+  marked[0].insert(0, table.comment.mark);
+  return {table.comment.cells, marked};
 }
 
-void align_columns(Table& table, const std::string& name) {
+void align_columns(Table& table, const std::string& name, std::vector<std::string>& warnings) {
   const std::size_t n = table.row_labels.size();
-  if (n == 0 || table.column_labels.empty() || table.row_labels == table.column_labels) return;
+  if (n == 0 || table.column_labels.empty()) return;
+  for (std::size_t k = 0; k < n; ++k) {
+    if (abbreviates(table.column_labels[k], table.row_labels[k]))
+      table.column_labels[k] = table.row_labels[k];
+  }
+  if (table.row_labels == table.column_labels) return;
   const arma::uvec positions = positions_of(table.row_labels, table.column_labels);
   if (positions.max() < n) {
     table.values = table.values.cols(positions).eval();
+    table.was_reordered = !positions.is_sorted();
     const Labels given = table.column_labels;
     for (std::size_t k = 0; k < n; ++k) table.column_labels[k] = given[positions[k]];
     return;
@@ -87,6 +94,28 @@ void align_columns(Table& table, const std::string& name) {
     reject("{}: the row and column labels differ: {} is row {} but column {}, and {} has no column",
            name, excerpt(table.row_labels[k]), k + 1, positions[k] + 1,
            excerpt(table.row_labels[positions.index_max()]));
+  }
+  if (is_counter(table.row_labels) || is_counter(table.column_labels)) return;
+  const arma::uword k = positions.index_max();
+  warnings.push_back(fmt::format(
+      "{0}: row {1} is {2}, but column {1} is {3}; they were taken to be the same variable", name,
+      k + 1, excerpt(table.row_labels[k]), excerpt(table.column_labels[k])));
+}
+
+/// Says why the order of a table that is matched by position is in doubt, if it is.
+void warn_of_position(const Table& table, const Table& reference, const std::string& name,
+                      std::vector<std::string>& warnings) {
+  const Labels& own = variable_labels(table);
+  if (!own.empty() && !is_counter(own)) {
+    warnings.push_back(fmt::format(
+        "{}: its labels are not used, because the matrix has none; its entries were matched by "
+        "position",
+        name));
+  } else if (reference.was_reordered) {
+    warnings.push_back(fmt::format(
+        "{}: it has no labels, so its entries were matched by position, in the order of the "
+        "matrix's rows; the matrix's columns are in another order",
+        name));
   }
 }
 
@@ -131,7 +160,7 @@ Table read_symmetric_table(InputFile& file, const TableOptions& options,
                        "save it as UTF-8");
   }
   if (table.values.is_square()) {
-    align_columns(table, file.name());
+    align_columns(table, file.name(), warnings);
     mirror_triangle(table.values, file.name(), warnings);
   }
   return table;
@@ -144,7 +173,8 @@ const std::vector<std::string>& variable_labels(const Table& table) {
   return by_rows ? table.row_labels : table.column_labels;
 }
 
-arma::mat matched_values(Table table, const Table& reference, const std::string& name) {
+arma::mat matched_values(Table table, const Table& reference, const std::string& name,
+                         std::vector<std::string>& warnings) {
   const bool both_labelled = !variable_labels(table).empty() && !variable_labels(reference).empty();
   const bool is_one_labelled = variable_labels(table).empty() != variable_labels(reference).empty();
   std::optional<std::string> absent;
@@ -167,6 +197,7 @@ arma::mat matched_values(Table table, const Table& reference, const std::string&
     reject("{}: the variable {} is missing from its labels, or is there twice", name,
            excerpt(*absent));
   }
+  warn_of_position(table, reference, name, warnings);
   return std::move(table.values);
 }
 

@@ -18,6 +18,7 @@ const std::vector<std::string>& variable_labels(const Table& table);
 
 /// The table's matrix or vector for the variables of `reference`: by label if both have labels, and
 /// by position otherwise. `name` is the table's file.
-arma::mat matched_values(Table table, const Table& reference, const std::string& name);
+arma::mat matched_values(Table table, const Table& reference, const std::string& name,
+                         std::vector<std::string>& warnings);
 
 }  // namespace svip::detail

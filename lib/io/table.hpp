@@ -9,6 +9,16 @@
 
 namespace svip::detail {
 
+/// Labels of several levels, such as a currency and a tenor.
+struct LabelLevels {
+  /// Empty, or for each row its label at each level.
+  std::vector<std::vector<std::string>> parts{};
+  /// Empty, or the name of each level.
+  std::vector<std::string> names{};
+
+  [[nodiscard]] std::size_t depth() const { return parts.empty() ? 1 : parts[0].size(); }
+};
+
 /// A dense matrix from a file, with the labels it had.
 struct Table {
   arma::mat values;
@@ -16,11 +26,18 @@ struct Table {
   std::vector<std::string> row_labels{};
   std::vector<std::string> column_labels{};
   std::string corner{};
-  /// In place of a header, a comment with a word for each column, as NumPy writes one; the first
-  /// has the comment's mark. They are labels only if they match another table's.
-  std::vector<std::string> comment_labels{};
+  LabelLevels levels{};
+  /// In place of a header, a comment with a word for each column, as NumPy writes one. The words
+  /// are labels only if they match another table's.
+  Comment comment{};
   /// The line that each row came from, where the format has such a thing.
   std::vector<std::size_t> lines{};
+  /// The count of the file's columns before the first that holds entries.
+  std::size_t label_columns = 0;
+  /// The file is sparse, and some zeros off the diagonal are entries that it does not list.
+  bool omits_entries = false;
+  /// The file had its columns in another order than its rows.
+  bool was_reordered = false;
   /// What the reader had to assume.
   std::vector<std::string> warnings{};
 };
@@ -41,6 +58,10 @@ struct TableOptions {
   bool missing_is_free = false;
   /// The number of variables, if another table has settled it; otherwise 0.
   std::size_t order = 0;
+  /// The number of levels in that table's labels.
+  std::size_t label_depth = 1;
+  /// Which to take of a file that holds both correlations and covariances.
+  bool prefers_covariance = false;
 };
 
 }  // namespace svip::detail

@@ -6,6 +6,8 @@
 #include <cerrno>
 #include <cstdint>
 
+#include "io/foreign_formats.hpp"
+
 namespace svip::detail {
 namespace {
 
@@ -66,9 +68,7 @@ bool is_blank(char c) {
 
 TextReader::TextReader(InputFile& file)
     : file_(file), wide_encoding_(wide_encoding_of(file.head())) {
-  if (file.head().starts_with("PK\x03\x04") || file.head().starts_with("\xD0\xCF\x11\xE0")) {
-    reject("{}: this is a workbook or a zip archive, not text; save the sheet as CSV", file.name());
-  }
+  reject_foreign_format(file);
 }
 
 bool TextReader::refill() {
@@ -149,6 +149,12 @@ void split_words(std::string_view line, std::vector<std::string_view>& words,
     const std::size_t start = end;
     while (end < line.size() && !separates(line[end])) ++end;
     if (end > start) words.push_back(line.substr(start, end - start));
+  }
+}
+
+void replace_all(std::string& text, std::string_view from, char to) {
+  for (std::size_t at = 0; (at = text.find(from, at)) != std::string::npos; ++at) {
+    text.erase(at + 1, from.size() - 1)[at] = to;
   }
 }
 

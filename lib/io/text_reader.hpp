@@ -53,6 +53,8 @@ std::string_view trimmed(std::string_view text);
 void split_words(std::string_view line, std::vector<std::string_view>& words,
                  std::string_view separators = {});
 
+void replace_all(std::string& text, std::string_view from, char to);
+
 /// The text in quotes for a message, shortened and without control characters.
 std::string excerpt(std::string_view text);
 

@@ -5,6 +5,7 @@
 #include "io/npy.hpp"
 #include "io/problem_file.hpp"
 #include "io/sdpa.hpp"
+#include "io/side_table.hpp"
 #include "io/state_file.hpp"
 #include "io/symmetric_table.hpp"
 #include "methods/bound_problem.hpp"
@@ -22,10 +23,12 @@ void keep_small(std::size_t rows, std::size_t columns) {
 }
 
 /// The length picks the options, so that all of them are reached.
-void parse_table(detail::InputFile& file, std::size_t length) {
+void parse_table(detail::InputFile& file, std::string_view bytes) {
+  const std::size_t length = bytes.size();
   detail::TableOptions options{.shape = static_cast<detail::Shape>(length % 3)};
   options.missing_is_free = length % 2 == 0;
   options.order = length % 11 < 4 ? length % 11 : 0;
+  options.prefers_covariance = length % 4 == 0;
   if (length % 7 == 0) options.labels = {length % 2 == 0, length % 4 < 2};
   if (length % 5 == 0) options.dialect = {";, \t"[length % 4], ",."[length / 5 % 2]};
   if (options.shape == detail::Shape::any || file.head().find('%') < 32 ||
@@ -34,14 +37,21 @@ void parse_table(detail::InputFile& file, std::size_t length) {
     return;
   }
   std::vector<std::string> warnings;
-  const detail::Table reference{.values = arma::eye(2, 2), .row_labels = {"a", "b"}};
-  detail::matched_values(detail::read_symmetric_table(file, options, warnings), reference, "table");
+  const detail::Table table = detail::read_symmetric_table(file, options, warnings);
+  detail::InputFile again("side", bytes);
+  const detail::Table other{.values = arma::eye(2, 2), .row_labels = {"a", "b"}};
+  try {
+    detail::read_side_table(again, static_cast<detail::SideRole>(length % 4),
+                            length % 8 < 4 ? table : other, options, warnings);
+  } catch (const InputError&) {
+    return;  // a valid table need not suit another
+  }
 }
 
 void parse(std::string_view parser, std::string_view bytes) {
   detail::InputFile file("input", bytes);
   std::vector<std::string> warnings;
-  if (parser == "csv") parse_table(file, bytes.size());
+  if (parser == "csv") parse_table(file, bytes);
   if (parser == "matrix_market") detail::read_matrix_market(file, keep_small);
   if (parser == "npy") detail::read_npy(file, keep_small);
   if (parser == "mps") detail::quadratic::make_program(detail::read_mps_file(file, warnings));

@@ -19,6 +19,10 @@ fuzz() {
   local seconds=$1 parser=$2 status=0
   local log=build-fuzz/$parser.log
   mkdir -p "build-fuzz/corpus/$parser"
+  # The examples that have a seed's extension are seeds too.
+  for seed in "tests/fuzz/seeds/$parser"/*; do
+    find data -mindepth 2 -name "*.${seed##*.}" -exec cp {} "build-fuzz/corpus/$parser" \;
+  done
   SVIP_PARSER=$parser OMP_NUM_THREADS=1 build-fuzz/svip_fuzz "build-fuzz/corpus/$parser" \
     "tests/fuzz/seeds/$parser" -max_total_time="$seconds" -max_len=2048 -timeout=10 \
     -dict=tests/fuzz/words.dict -artifact_prefix="build-fuzz/$parser-" 2>"$log" || status=1

@@ -13,6 +13,16 @@ detail::Table table_of(const std::string& text, const detail::TableOptions& opti
   return detail::read_symmetric_table(file, options, warnings);
 }
 
+/// With 9 in each missing cell.
+arma::mat filled_in(const std::string& text, const detail::TableOptions& options) {
+  return table_of(text, options).values.replace(arma::datum::nan, 9.0);
+}
+
+arma::mat matched_with(const detail::Table& table, const detail::Table& reference) {
+  Labels warnings;
+  return detail::matched_values(table, reference, "in.csv", warnings);
+}
+
 std::string as_utf16(const std::string& ascii, bool big_endian) {
   std::string wide;
   for (const char c : ascii) wide += big_endian ? std::string{'\0', c} : std::string{c, '\0'};
@@ -47,6 +57,12 @@ BOOST_AUTO_TEST_CASE(files_as_people_save_them_give_the_clean_matrix) {
       {"1 0.5 -0.25\n1 0.123\n1\n", {}},
       {"1,0,0\n0.5,1,0\n-0.25,0.123,1\n", {}},
       {"a,b,c\n" + plain, abc},
+      {"Rates,#REF!\n,a,b,c\na,1,.,.\nb,0.5,1,.\nc,-0.25,0.123,1\n", abc},
+      {"#NAME?,b,c\n" + plain, {"#NAME?", "b", "c"}},
+      {"PAR1,BZh,c\n" + plain, {"PAR1", "BZh", "c"}},
+      {"| | a | b | c |\n|:--|---:|---:|---:|\n| a | 1 | 0.5 | -0.25 |\n| b | 0.5 | 1 | 0.123 |\n"
+       "| c | -0.25 | 0.123 | 1 |\n",
+       abc},
       {"a,1,0.5,-0.25\nb,0.5,1,0.123\nc,-0.25,0.123,1\n", abc},
       {",a,b,c\na,1,0.5,-0.25\nb,0.5,1,0.123\nc,-0.25,0.123,1\n", abc},
       {"Q3 matrix,,,\nname,a,b,c\na,1,0.5,-0.25\nb,0.5,1,0.123\nc,-0.25,0.123,1\n", abc},
@@ -116,9 +132,6 @@ BOOST_AUTO_TEST_CASE(decimals_of_any_length_are_read_as_strtod_reads_them) {
 }
 
 BOOST_AUTO_TEST_CASE(a_blank_row_may_be_a_variable) {
-  const auto filled_in = [](const std::string& text, const detail::TableOptions& options) {
-    return table_of(text, options).values.replace(arma::datum::nan, 9.0).eval();
-  };
   const arma::mat first_unknown{{9, 9, 9}, {9, 1, 0.5}, {9, 0.5, 1}};
   const std::string bare = ",,\n,1,0.5\n,0.5,1\n";
   BOOST_TEST(difference(filled_in("a,b,c\n" + bare, {}), first_unknown) == 0.0);
@@ -144,6 +157,13 @@ BOOST_AUTO_TEST_CASE(broken_tables_name_the_line_and_the_cause) {
       {"1,abc\n0.5,1\n", {"line 1, column 2"}},
       {"x,0.5,0.3\n0.5,1,0.2\n0.3,0.2,1\n", {"line 1, column 1"}},
       {"#DIV/0!,0.5\n0.5,1\n", {"line 1, column 1"}},
+      {"#DIV/0!,#DIV/0!,#DIV/0!\n#DIV/0!,1,0.5\n#DIV/0!,0.5,1\n",
+       {"line 1", "spreadsheet's error"}},
+      {"1;0,5\n#WERT!;1\n", {"line 2, column 1", "spreadsheet's error"}},
+      {"day,a,b\nMon,0.01,0.02\nTue,-0.01,0\nWed,0.03,0.01\nThu,0,0.01\n",
+       {"seems to hold observations", "corr()"}},
+      {"x,y,rho\na,b,0.5\na,c,0.2\nb,c,0.1\n", {"list of pairs"}},
+      {",a,b\na,1,0\nb,0,1\n,a,b\na,1,0\nb,0,1\n", {"line 4", "second table"}},
       {"1,0.5\nabc,1\n", {"line 2, column 1"}},
       {"1,0.5\n0.5,1x\n", {"line 2, column 2"}},
       {"1,\"0.5\n0.5,1\n", {"quote"}},
@@ -174,8 +194,7 @@ BOOST_AUTO_TEST_CASE(ambiguous_tables_name_the_flag_that_settles_them) {
 BOOST_AUTO_TEST_CASE(other_tables_are_matched_by_label) {
   const detail::Table reference = table_of("a,b,c\n1,0,0\n0,1,0\n0,0,1\n");
   const auto matched = [&](const std::string& text) {
-    return detail::matched_values(table_of(text, {.shape = detail::Shape::square_or_vector}),
-                                  reference, "in.csv");
+    return matched_with(table_of(text, {.shape = detail::Shape::square_or_vector}), reference);
   };
   for (const std::string text :
        {"1\n2\n3\n", "1,2,3\n", "weight\n1\n2\n3\n", "c,3\na,1\nb,2\n", "c,a,b\n3,1,2\n",
@@ -199,7 +218,7 @@ BOOST_AUTO_TEST_CASE(the_size_of_the_main_table_settles_numeric_labels) {
   const detail::Table reference = table_of(",70,80,90\n70,1,0,0\n80,0,1,0\n90,0,0,1\n");
   detail::TableOptions options{.shape = detail::Shape::square_or_vector, .order = 3};
   const auto matched = [&](const std::string& text) {
-    return detail::matched_values(table_of(text, options), reference, "in.csv");
+    return matched_with(table_of(text, options), reference);
   };
   const arma::vec weights{1, 2.5, 3};
   BOOST_TEST(difference(matched("90,3\n70,1\n80,2.5\n"), weights) == 0.0);
@@ -219,9 +238,6 @@ BOOST_AUTO_TEST_CASE(the_size_of_the_main_table_settles_numeric_labels) {
 }
 
 BOOST_AUTO_TEST_CASE(a_numeric_header_stays_a_header_beside_a_blank_row) {
-  const auto filled_in = [](const std::string& text, const detail::TableOptions& options) {
-    return table_of(text, options).values.replace(arma::datum::nan, 9.0).eval();
-  };
   for (const std::size_t order : {0, 3}) {
     BOOST_TEST(difference(filled_in("0,1,2\n,0.2,\n0.2,,\n,,\n", {.order = order}),
                           {{9, 0.2, 9}, {0.2, 9, 9}, {9, 9, 9}}) == 0.0);
@@ -237,7 +253,7 @@ BOOST_AUTO_TEST_CASE(a_numeric_header_stays_a_header_beside_a_blank_row) {
 BOOST_AUTO_TEST_CASE(labels_may_look_like_comments) {
   const std::string identity = "1,0,0\n0,1,0\n0,0,1\n";
   const auto matched = [&](const std::string& header, const std::string& text) {
-    return detail::matched_values(table_of(text), table_of(header + identity), "in.csv");
+    return matched_with(table_of(text), table_of(header + identity));
   };
   const std::string reversed = "9,8,7\n8,5,4\n7,4,1\n";
   const arma::mat expected{{1, 4, 7}, {4, 5, 8}, {7, 8, 9}};
@@ -245,6 +261,7 @@ BOOST_AUTO_TEST_CASE(labels_may_look_like_comments) {
            {"a,b,c\n", "# c,b,a\n" + reversed},
            {"# a,b,c\n", "c,b,a\n" + reversed},
            {"# a,b,c\n", "# c b a\n9 8 7\n8 5 4\n7 4 1\n"},
+           {"# % chg,b,c\n", "c,b,% chg\n" + reversed},
            {"% chg,b,c\n", "c,b,% chg\n" + reversed},
            {"#1,b,c\n", ",c,b,#1\nc,9,8,7\nb,8,5,4\n# a, remark\n#1,7,4,1\n"},
            {"a,b,c\n", "# made, checked, sent\n1,4,7\n4,5,8\n7,8,9\n"}}) {

@@ -70,6 +70,46 @@ BOOST_AUTO_TEST_CASE(npy_is_read_in_either_order_and_precision) {
       {"too large"}));
 }
 
+BOOST_AUTO_TEST_CASE(npy_is_read_in_half_and_long_precision) {
+  const Scratch scratch;
+  const auto read = [&](const std::string& type, const auto& entries) {
+    const std::string header = "{'descr': '" + type + "', 'fortran_order': False, 'shape': (2, 2)}";
+    return read_matrix(scratch.write("m.npy", npy_file(header, &entries, sizeof entries))).values;
+  };
+  using Halves = std::array<std::uint16_t, 4>;
+  BOOST_TEST(difference(read("<f2", Halves{0x3C00, 0xB600, 0x0003, 0x7BFF}),
+                        {{1, -0.375}, {0x3p-24, 65504}}) == 0.0);
+  const arma::mat special = read(">f2", Halves{0x00FC, 0x007E, 0x007E, 0x0040});
+  BOOST_TEST((special(0, 0) == -inf && std::isnan(special(0, 1)) && special(1, 1) == 2.0));
+  BOOST_TEST(difference(read("<f" + std::to_string(sizeof(long double)),
+                             std::array{1.0L, -0.1L, 3e200L, 0.0L}),
+                        {{1, -0.1}, {3e200, 0}}) == 0.0);
+}
+
+BOOST_AUTO_TEST_CASE(foreign_formats_are_named_by_their_content) {
+  using namespace std::string_literals;
+  const Scratch scratch;
+  const std::vector<std::array<std::string, 3>> cases{
+      {".npz", "PK\x03\x04" + std::string(26, '\0') + "arr_0.npy", "numpy.save"},
+      {".xlsx", "PK\x03\x04" + std::string(26, '\0') + "xl/workbook.xml", "save the sheet"},
+      {".parquet", "PAR1\x15\x04\x15", "read_parquet"},
+      {".mat", "MATLAB 5.0 MAT-file" + std::string(105, ' ') + "\0\x01IM"s, "writematrix"},
+      {".rds", "X\n\0\0\0\x03"s, "readRDS"},
+      {".RData", "RDX3\nX\n\0\0"s, "R workspace"},
+      {".xz", "\xFD\x37zXZ\0"s, "unpack it first"}};
+  for (const auto& c : cases) {
+    for (const std::string& name : {"m" + c[0], "m.csv"s, "m.npy"s, "m.mtx.gz"s, "m"s})
+      BOOST_TEST(
+          rejects([&] { static_cast<void>(read_matrix(scratch.write(name, c[1]))); }, {c[2]}));
+  }
+  // MATLAB's oldest format has no signature, and its `save -ascii` writes a plain table.
+  BOOST_TEST(
+      rejects([&] { static_cast<void>(read_matrix(scratch.write("m.mat", "\0\0\0\0\x02"s))); },
+              {"MATLAB"}));
+  BOOST_TEST(difference(read_matrix(scratch.write("m.mat", " 1 0\n 0 1\n")).values,
+                        arma::eye(2, 2)) == 0.0);
+}
+
 BOOST_AUTO_TEST_CASE(matrix_market_is_checked_against_its_header) {
   const Scratch scratch;
   const auto read = [&](const std::string& text) {
@@ -78,6 +118,8 @@ BOOST_AUTO_TEST_CASE(matrix_market_is_checked_against_its_header) {
   BOOST_TEST(
       difference(read("Coordinate Real Symmetric\r\n% note\r\n\r\n2 2 2\r\n1 1 +1\r\n2 1 5D-1"),
                  {{1, 0.5}, {0.5, 0}}) == 0.0);
+  BOOST_TEST(difference(read("array unsigned-integer symmetric\n2 2\n1\n7\n2\n"),
+                        {{1, 7}, {7, 2}}) == 0.0);
   BOOST_TEST(difference(read("array integer skew-symmetric\n2 2\n3\n"), {{0, -3}, {3, 0}}) == 0.0);
   const std::vector<std::pair<std::string, std::string>> cases{
       {"coordinate complex general\n1 1 0\n", "\"complex\" matrices are not supported"},
