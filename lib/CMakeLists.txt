@@ -16,6 +16,10 @@ target_link_libraries(svip
   PRIVATE SuiteSparseParts::cholmod SuiteSparseParts::umfpack ZLIB::ZLIB ${CMAKE_DL_LIBS})
 # Its LAPACK prototypes must not meet Armadillo's.
 set_source_files_properties(linalg/blas.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+# Only an executable may link this file.
+set_source_files_properties(linalg/before_main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+target_link_options(svip INTERFACE
+  "$<$<STREQUAL:$<TARGET_PROPERTY:TYPE>,EXECUTABLE>:LINKER:-u,svip_before_main>")
 
 if(SVIP_BUILD_COMMAND)
   find_package(CLI11 REQUIRED)

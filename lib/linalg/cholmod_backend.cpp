@@ -1,10 +1,12 @@
 #include <cholmod.h>
+#include <omp.h>
 
 #include <algorithm>
 #include <vector>
 
 #include "linalg/sparse_factor.hpp"
 #include "support/errors.hpp"
+#include "support/memory.hpp"
 
 namespace svip::detail {
 namespace {
@@ -41,6 +43,21 @@ SVIP_VECTORISED void substitute_back(const Supernode& node, double* v, double* d
   }
 }
 
+/// The supernodal factorisation asks OpenMP for four threads, whatever count has been set.
+template <class Call>
+void with_our_thread_count(const Call& call) {
+  const int threads = omp_get_level() > 0 ? 1 : omp_get_max_threads();
+  if (threads > 1) {
+#pragma omp teams num_teams(1) thread_limit(threads)
+    call();
+    return;
+  }
+  const int levels = omp_get_max_active_levels();
+  omp_set_max_active_levels(0);
+  call();
+  omp_set_max_active_levels(levels);
+}
+
 class CholmodBackend final : public SparseFactor::Backend {
  public:
   explicit CholmodBackend(bool quasi_definite) {
@@ -67,13 +84,16 @@ class CholmodBackend final : public SparseFactor::Backend {
   SparseFactor::Cost analyse(const arma::sp_mat& matrix) override {
     cholmod_sparse upper = upper_triangle_of(matrix);
     factor_ = cholmod_l_analyze(&upper, &common_);
-    if (factor_ == nullptr) return {infinity, infinity};
+    if (common_.status == CHOLMOD_TOO_LARGE) return {infinity, infinity};
+    check_status();
     return {common_.lnz, common_.fl};
   }
 
   bool factorise(const arma::sp_mat& matrix) override {
     cholmod_sparse upper = upper_triangle_of(matrix);
-    return cholmod_l_factorize(&upper, factor_, &common_) != 0 && factor_->minor == factor_->n;
+    with_our_thread_count([&] { cholmod_l_factorize(&upper, factor_, &common_); });
+    check_status();
+    return factor_->minor == factor_->n;
   }
 
   void solve(Span u) override {
@@ -86,14 +106,23 @@ class CholmodBackend final : public SparseFactor::Backend {
                              .z = nullptr,
                              .xtype = CHOLMOD_REAL,
                              .dtype = CHOLMOD_DOUBLE};
-    if (cholmod_l_solve2(CHOLMOD_A, factor_, &right_side, nullptr, &solution_, nullptr, &work_,
-                         &more_work_, &common_) == 0) {
-      throw NumericalFailure("a sparse triangular solve ran out of memory");
-    }
+    cholmod_l_solve2(CHOLMOD_A, factor_, &right_side, nullptr, &solution_, nullptr, &work_,
+                     &more_work_, &common_);
+    check_status();
     std::copy_n(static_cast<const double*>(solution_->x), u.size(), u.data());
   }
 
  private:
+  /// A matrix that is not definite is only a warning to CHOLMOD, and passes here.
+  void check_status() const {
+    if (common_.status == CHOLMOD_OUT_OF_MEMORY || common_.status == CHOLMOD_TOO_LARGE) {
+      throw OutOfMemory("not enough memory for a sparse Cholesky factorisation");
+    }
+    if (common_.status < CHOLMOD_OK) {
+      throw NumericalFailure(fmt::format("CHOLMOD failed with status {}", common_.status));
+    }
+  }
+
   /// CHOLMOD's own solve makes two BLAS calls for each supernode, and most supernodes are tiny.
   void solve_supernodal(Span u) {
     const auto indices = [](const void* array) {

@@ -7,6 +7,8 @@
 #include <cstddef>
 #include <exception>
 
+#include "linalg/thread_scope.hpp"
+
 /// Compiles a hot loop for AVX2 as well, and picks one when the program is loaded.
 #if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && \
     !defined(__SANITIZE_THREAD__)
@@ -16,26 +18,6 @@
 #endif
 
 namespace svip::detail {
-
-/// Below this many entries a pass is over before a second thread has woken.
-inline constexpr std::size_t parallel_threshold = 20'000;
-inline constexpr int max_threads = 256;
-
-/// Sets the thread count of our loops and of OpenBLAS, for the calling thread, until it ends.
-class ThreadScope {
- public:
-  /// `threads` is 0 for OpenMP's default; `entries` is the size of the problem's data.
-  ThreadScope(int threads, std::size_t entries) : previous_(omp_get_max_threads()) {
-    const int wanted = threads > 0 ? threads : previous_;
-    omp_set_num_threads(entries < parallel_threshold ? 1 : std::min(wanted, max_threads));
-  }
-  ThreadScope(const ThreadScope&) = delete;
-  ThreadScope& operator=(const ThreadScope&) = delete;
-  ~ThreadScope() { omp_set_num_threads(previous_); }
-
- private:
-  int previous_;
-};
 
 inline int threads_for(std::size_t work) {
   if (work < parallel_threshold || omp_in_parallel() != 0) return 1;

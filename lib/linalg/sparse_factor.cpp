@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "support/memory.hpp"
+
 namespace svip::detail {
 
 SparseFactor::Cost SparseFactor::prepare(Kind kind, arma::sp_mat matrix) {
@@ -18,15 +20,22 @@ SparseFactor::Cost SparseFactor::prepare(Kind kind, arma::sp_mat matrix) {
   matrix_ = std::move(matrix);
   if (!same_pattern) {
     kind_ = kind;
-    backend_ = kind == Kind::lu ? make_umfpack_backend() : make_cholmod_backend(kind == Kind::ldl);
-    cost_ = backend_->analyse(matrix_);
+    // An analysis that throws must not be taken for done.
+    backend_.reset();
+    auto backend =
+        kind == Kind::lu ? make_umfpack_backend() : make_cholmod_backend(kind == Kind::ldl);
+    cost_ = backend->analyse(matrix_);
+    backend_ = std::move(backend);
   }
   return cost_;
 }
 
 bool SparseFactor::factorise() {
   if (!factorised_) {
-    factorised_ = cost_.entries < infinity && backend_->factorise(matrix_);
+    if (cost_.entries == infinity) throw OutOfMemory("a sparse factor is too large for any memory");
+    // A control group kills the process that outgrows it, and no allocation fails first.
+    require_memory(sizeof(double) * cost_.entries, "a sparse factorisation");
+    factorised_ = backend_->factorise(matrix_);
     ++factorisations_;
   }
   return factorised_;

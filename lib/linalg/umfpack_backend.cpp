@@ -6,6 +6,7 @@
 
 #include "linalg/sparse_factor.hpp"
 #include "support/errors.hpp"
+#include "support/memory.hpp"
 
 namespace svip::detail {
 namespace {
@@ -29,10 +30,9 @@ class UmfpackBackend final : public SparseFactor::Backend {
   SparseFactor::Cost analyse(const arma::sp_mat& matrix) override {
     const auto n = static_cast<SuiteSparse_long>(matrix.n_rows);
     std::array<double, UMFPACK_INFO> info{};
-    if (umfpack_dl_symbolic(n, n, indices(matrix.col_ptrs), indices(matrix.row_indices),
-                            matrix.values, &symbolic_, control_.data(),
-                            info.data()) != UMFPACK_OK) {
-      return {infinity, infinity};
+    if (!succeeded(umfpack_dl_symbolic(n, n, indices(matrix.col_ptrs), indices(matrix.row_indices),
+                                       matrix.values, &symbolic_, control_.data(), info.data()))) {
+      throw NumericalFailure("the analysis for a sparse LU factorisation failed");
     }
     right_side_.resize(matrix.n_rows);
     work_.resize(matrix.n_rows);
@@ -43,8 +43,9 @@ class UmfpackBackend final : public SparseFactor::Backend {
 
   bool factorise(const arma::sp_mat& matrix) override {
     umfpack_dl_free_numeric(&numeric_);
-    return umfpack_dl_numeric(indices(matrix.col_ptrs), indices(matrix.row_indices), matrix.values,
-                              symbolic_, &numeric_, control_.data(), nullptr) == UMFPACK_OK;
+    return succeeded(umfpack_dl_numeric(indices(matrix.col_ptrs), indices(matrix.row_indices),
+                                        matrix.values, symbolic_, &numeric_, control_.data(),
+                                        nullptr));
   }
 
   void solve(Span u) override {
@@ -57,6 +58,14 @@ class UmfpackBackend final : public SparseFactor::Backend {
   }
 
  private:
+  static bool succeeded(SuiteSparse_long status) {
+    // On a valid matrix, the ordering fails only for want of memory.
+    if (status == UMFPACK_ERROR_out_of_memory || status == UMFPACK_ERROR_ordering_failed) {
+      throw OutOfMemory("not enough memory for a sparse LU factorisation");
+    }
+    return status == UMFPACK_OK;
+  }
+
   static const SuiteSparse_long* indices(const arma::uword* unsigned_indices) {
     return reinterpret_cast<const SuiteSparse_long*>(unsigned_indices);
   }

@@ -3,7 +3,9 @@
 #include <cblas.h>
 #include <dlfcn.h>
 #include <fmt/core.h>
+#include <omp.h>
 
+#include <algorithm>
 #include <filesystem>
 
 namespace svip {
@@ -25,9 +27,12 @@ std::string blas_description() {
     std::error_code ignored;
     file = std::filesystem::weakly_canonical(symbol.dli_fname, ignored).string();
   }
+  // The OpenMP build follows OpenMP's count at its next call.
+  const int threads = parallel == OPENBLAS_OPENMP
+                          ? std::min(omp_get_max_threads(), omp_get_thread_limit())
+                          : openblas_get_num_threads();
   return fmt::format("BLAS: {}\nthreading: {}, {} threads\nkernel: {}\ndsyevd from: {}",
-                     openblas_get_config(), threading, openblas_get_num_threads(),
-                     openblas_get_corename(), file);
+                     openblas_get_config(), threading, threads, openblas_get_corename(), file);
 }
 
 }  // namespace svip

@@ -1,28 +1,39 @@
 #include "support/memory.hpp"
 
+#include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
 #include <algorithm>
-#include <fstream>
+#include <limits>
 
+#include "support/control_group.hpp"
 #include "support/errors.hpp"
 
 namespace svip::detail {
 
+double mapping_limit_bytes() {
+  double bytes = std::numeric_limits<double>::infinity();
+  for (const auto resource : {RLIMIT_AS, RLIMIT_DATA}) {
+    rlimit limit{};
+    if (getrlimit(resource, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY) {
+      bytes = std::min(bytes, static_cast<double>(limit.rlim_cur));
+    }
+  }
+  return bytes;
+}
+
+bool can_map(double bytes) {
+  const auto size = static_cast<std::size_t>(bytes);
+  void* trial = mmap(nullptr, size, PROT_READ | PROT_WRITE,
+                     MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+  return trial != MAP_FAILED && munmap(trial, size) == 0;
+}
+
 double memory_limit_bytes() {
-  double limit =
+  const double physical =
       static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
-  for (const char* file :
-       {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"}) {
-    double group_limit = 0.0;
-    if (std::ifstream(file) >> group_limit) limit = std::min(limit, group_limit);
-  }
-  rlimit address_space{};
-  if (getrlimit(RLIMIT_AS, &address_space) == 0 && address_space.rlim_cur != RLIM_INFINITY) {
-    limit = std::min(limit, static_cast<double>(address_space.rlim_cur));
-  }
-  return limit;
+  return std::min({physical, control_group_memory_bytes(), mapping_limit_bytes()});
 }
 
 void require_memory(double bytes, std::string_view what) {
