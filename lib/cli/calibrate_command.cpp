@@ -3,6 +3,7 @@
 #include "cli/calibration_inputs.hpp"
 #include "cli/job.hpp"
 #include "io/matrix_file.hpp"
+#include "io/output_target.hpp"
 #include "io/result_json.hpp"
 #include "io/state_file.hpp"
 #include "models/calibration/comparison.hpp"
@@ -114,6 +115,21 @@ class Account {
   double smallest_eigenvalue_ = 0.0;
 };
 
+/// The result may replace the matrix, and an output may replace a start of its own kind.
+void protect_inputs(const CalibrateFlags& flags, FileRoles& files) {
+  files.protect(flags.input, "the input", {"-o"});
+  files.protect_unless_number(flags.lower, "--lower");
+  files.protect_unless_number(flags.upper, "--upper");
+  files.protect(flags.fixed, "the --fixed file");
+  files.protect(flags.weights, "the --weights file");
+  std::error_code ignored;
+  const bool starts_from_state = std::filesystem::is_regular_file(flags.warm_start, ignored) &&
+                                 !detail::OutputTarget(flags.warm_start).is_stream &&
+                                 detail::is_state_file(detail::InputFile(flags.warm_start));
+  files.protect(flags.warm_start, "the --warm-start file",
+                {starts_from_state ? "--checkpoint" : "-o"});
+}
+
 }  // namespace
 
 int run_calibrate(const CalibrateFlags& flags) {
@@ -121,8 +137,9 @@ int run_calibrate(const CalibrateFlags& flags) {
     detail::write_state(path, std::any_cast<const CalibrationPoint&>(point));
   });
   if (!flags.output.empty()) detail::check_matrix_output(flags.output);
-  const detail::ThreadScope threads(flags.options.threads, SIZE_MAX);
+  protect_inputs(flags, job.files());
   const CalibrationInputs inputs(flags);
+  const detail::ThreadScope threads(job.threads(), inputs.problem.matrix.n_elem);
 
   CalibrationResult result;
   try {
@@ -131,24 +148,23 @@ int run_calibrate(const CalibrateFlags& flags) {
     throw InputError(in_terms_of_flags(flags, error.what()));
   }
   result.warnings.insert(result.warnings.begin(), inputs.warnings.begin(), inputs.warnings.end());
-  job.end(result, [&] { return CalibrationPoint{result.matrix, result.multiplier}; });
 
-  // A limit's valid matrix is worth having; an interrupt or a failure leaves the output alone.
-  const bool has_output = result.valid && result.status != Status::interrupted &&
-                          result.status != Status::numerical_failure;
-  if (has_output && (!flags.output.empty() || !flags.json)) {
-    detail::write_table(flags.output.empty() ? "-" : flags.output, result.matrix, inputs.layout);
-  }
   const Account account(inputs.problem, result);
-  job.print_summary(result, account.facts());
-  if (!flags.report.empty()) {
-    detail::report::Page page = job.page(result, account.facts());
-    account.add_figures(page);
-    page.add_run(result, job.history());
-    page.write(flags.report);
+  Job::Outputs outputs{
+      .point =
+          [&] {
+            return CalibrationPoint{result.matrix, result.multiplier};
+          },
+      .write_result = {},
+      .facts = account.facts(),
+      .json = [&] { return account.json(); },
+      .add_figures = [&](detail::report::Page& page) { account.add_figures(page); }};
+  if (result.valid) {
+    outputs.write_result = [&](const std::string& path) {
+      detail::write_table(path, result.matrix, inputs.layout);
+    };
   }
-  if (flags.json) detail::write_json("-", account.json());
-  return exit_code(result.status);
+  return job.finish(result, outputs);
 }
 
 }  // namespace svip::cli

@@ -12,6 +12,7 @@
 namespace svip::cli {
 
 inline constexpr int exit_bad_input = 2;
+inline constexpr int exit_interrupted = 130;
 
 /// What `calibrate` and `solve` share.
 struct SolveFlags {

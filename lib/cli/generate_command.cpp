@@ -1,7 +1,9 @@
 #include "cli/commands.hpp"
+#include "cli/signals.hpp"
 #include "io/matrix_file.hpp"
 #include "io/problem_file.hpp"
 #include "io/result_json.hpp"
+#include "linalg/thread_scope.hpp"
 #include "models/generators.hpp"
 
 namespace svip::cli {
@@ -69,19 +71,26 @@ Json write_denoising(const GenerateFlags& flags, const Siblings& siblings) {
           {"b", 0}};
 }
 
-}  // namespace
-
-int run_generate(const GenerateFlags& flags) {
+void write_generated(const GenerateFlags& flags) {
   if (flags.kind == "planted" || flags.kind == "denoising") {
     const auto write = flags.kind == "planted" ? write_planted : write_denoising;
-    detail::write_json(flags.output, write(flags, Siblings(flags.output)));
-    return 0;
+    return detail::write_json(flags.output, write(flags, Siblings(flags.output)));
   }
   detail::check_matrix_output(flags.output);
   const auto generate = flags.kind == "uniform"  ? detail::uniform_matrix
                         : flags.kind == "signed" ? detail::signed_matrix
                                                  : detail::factor_matrix;
   detail::write_table(flags.output, generate(flags.size, flags.seed));
+}
+
+}  // namespace
+
+int run_generate(const GenerateFlags& flags) {
+  const detail::ThreadScope threads(0, flags.size * flags.size);
+  detail::OutputBatch batch;
+  write_generated(flags);
+  defer_stop_signals();
+  batch.commit();
   return 0;
 }
 

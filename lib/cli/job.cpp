@@ -1,12 +1,15 @@
 #include "cli/job.hpp"
 
+#include <omp.h>
 #include <unistd.h>
 
-#include <atomic>
-#include <csignal>
+#include <cstdio>
 
+#include "cli/signals.hpp"
 #include "io/matrix_file.hpp"
 #include "io/number.hpp"
+#include "io/output_file.hpp"
+#include "io/result_json.hpp"
 #include "methods/settings.hpp"
 
 namespace svip::cli {
@@ -14,14 +17,24 @@ namespace {
 
 using detail::report::Rows;
 
-std::atomic<bool> stop_requested = false;
+/// A log that cannot be written is no reason to fail.
+template <class... Arguments>
+void say(fmt::format_string<Arguments...> text, Arguments&&... arguments) {
+  const std::string line = fmt::format(text, std::forward<Arguments>(arguments)...);
+  static_cast<void>(std::fwrite(line.data(), 1, line.size(), stderr));
+}
 
-void catch_stop_signals() {
-  struct sigaction action {};
-  action.sa_handler = [](int) { stop_requested = true; };
-  action.sa_flags = SA_RESTART;
-  sigaction(SIGTERM, &action, nullptr);
-  sigaction(SIGINT, &action, nullptr);
+int exit_code(Status status) {
+  if (status == Status::solved) return 0;
+  if (status == Status::interrupted) return exit_interrupted;
+  return status == Status::infeasible || status == Status::unbounded ? 3 : 1;
+}
+
+/// With OpenMP's default count made explicit, since the job's own ThreadScope hides it.
+Options checked(Options options) {
+  detail::check_options(options);
+  if (options.threads == 0) options.threads = omp_get_max_threads();
+  return options;
 }
 
 std::optional<LinearMap> parameter(const std::string& text) {
@@ -43,45 +56,21 @@ void add_run_facts(const Summary& summary, Rows& facts) {
                           summary.iterations == 1 ? "" : "s", summary.seconds)});
 }
 
-/// Two outputs on one path would lose one of them; only the result may replace the input.
-void check_distinct(const SolveFlags& flags) {
-  const auto same = [](const std::string& left, const std::string& right) {
-    std::error_code ignored;
-    const auto resolved = [&](const std::string& path) {
-      return std::filesystem::weakly_canonical(std::filesystem::absolute(path, ignored), ignored);
-    };
-    return !left.empty() && !right.empty() && left != "-" && resolved(left) == resolved(right);
-  };
-  for (const std::string* extra : {&flags.report, &flags.checkpoint}) {
-    if (same(*extra, flags.input) || same(*extra, flags.output) ||
-        same(flags.report, flags.checkpoint)) {
-      detail::reject("{}: the input, the output, --report and --checkpoint need different files",
-                     *extra);
-    }
-  }
-  if (flags.json && flags.output == "-")
-    detail::reject("--json and -o - both need standard output");
-}
-
 }  // namespace
 
 Job::Job(const SolveFlags& flags, SaveState save_state)
     : flags_(flags),
       save_state_(std::move(save_state)),
-      options_(flags.options),
+      options_(checked(flags.options)),
+      files_(flags),
       shows_progress_(!flags.quiet && isatty(STDERR_FILENO) != 0) {
-  detail::check_options(options_);
   options_.parameters.H = parameter(flags.H);
   options_.parameters.R = parameter(flags.R);
   options_.parameters.S = parameter(flags.S);
-  check_distinct(flags);
-  for (const std::string* path : {&flags.output, &flags.report, &flags.checkpoint}) {
-    if (!path->empty()) detail::OutputFile::check(*path);
-  }
 }
 
 Options Job::begin() {
-  catch_stop_signals();
+  defer_stop_signals();
   options_.on_progress = [this](const Progress& progress) { return on_progress(progress); };
   return options_;
 }
@@ -95,8 +84,8 @@ bool Job::on_progress(const Progress& progress) {
   }
   if (shows_progress_ && progress.seconds >= last_shown_ + 0.1) {
     last_shown_ = progress.seconds;
-    fmt::print(stderr, "\r\033[Kiteration {}: {} ({:.1f} s)", progress.iteration,
-               describe(progress.residuals), progress.seconds);
+    say("\r\033[Kiteration {}: {} ({:.1f} s)", progress.iteration, describe(progress.residuals),
+        progress.seconds);
   }
   if (!flags_.checkpoint.empty() &&
       progress.seconds >= last_saved_ + flags_.checkpoint_seconds.value_or(60.0)) {
@@ -105,48 +94,55 @@ bool Job::on_progress(const Progress& progress) {
       save_state_(flags_.checkpoint, progress.current());
     } catch (const InputError& error) {
       // A missed checkpoint is no reason to lose the run.
-      fmt::print(stderr, "svip: warning: {}\n", error.what());
+      say("svip: warning: {}\n", error.what());
     }
   }
-  return !stop_requested;
+  return !stop_requested();
 }
 
-void Job::end(const Summary& summary, const std::function<std::any()>& point) {
-  if (last_shown_ > 0.0) fmt::print(stderr, "\r\033[K");
-  const bool interrupted = summary.status == Status::interrupted;
-  const bool can_resume = exit_code(summary.status) != exit_code(Status::infeasible) &&
-                          summary.status != Status::numerical_failure;
-  if (!can_resume || (flags_.checkpoint.empty() && !interrupted)) return;
-  const bool names_file =
-      !flags_.output.empty() && flags_.output != "-" && !flags_.output.starts_with("/dev/");
-  const std::string path = !flags_.checkpoint.empty() ? flags_.checkpoint
-                           : names_file               ? flags_.output + ".state"
-                                                      : "svip.state";
-  save_state_(path, point());
-  if (interrupted) fmt::print(stderr, "svip: interrupted; resume with --warm-start {}\n", path);
+int Job::finish(const Summary& summary, const Outputs& outputs) {
+  if (last_shown_ > 0.0) say("\r\033[K");
+  if (summary.status == Status::interrupted) {
+    // First and by itself: Ctrl-C may also have ended the reader of another output.
+    const std::string path = files_.state_path();
+    save_state_(path, outputs.point());
+    say("svip: interrupted; resume with --warm-start {}\n", path);
+  }
+  Rows facts = outputs.facts;
+  add_run_facts(summary, facts);
+  write_outputs(summary, outputs, facts);
+  print_summary(summary, facts);
+  return exit_code(summary.status);
+}
+
+void Job::write_outputs(const Summary& summary, const Outputs& outputs, const Rows& facts) const {
+  // A limit's point is worth having; an interrupt or a failure leaves the old result alone.
+  const bool has_point =
+      summary.status != Status::interrupted && summary.status != Status::numerical_failure;
+  const bool can_resume = has_point && exit_code(summary.status) != exit_code(Status::infeasible);
+  // Standard output comes last, because what it has been given cannot be taken back.
+  detail::OutputBatch batch;
+  if (can_resume && !flags_.checkpoint.empty()) save_state_(flags_.checkpoint, outputs.point());
+  if (!flags_.report.empty()) {
+    detail::report::Page page(std::filesystem::path(flags_.input).filename().string(), summary,
+                              facts);
+    outputs.add_figures(page);
+    page.add_run(summary, history_);
+    page.write(flags_.report);
+  }
+  if (has_point && outputs.write_result && (!flags_.output.empty() || !flags_.json)) {
+    outputs.write_result(flags_.output.empty() ? "-" : flags_.output);
+  }
+  if (flags_.json) detail::write_json("-", outputs.json());
+  batch.commit();
 }
 
 void Job::print_summary(const Summary& summary, const Rows& facts) const {
-  for (const std::string& warning : summary.warnings)
-    fmt::print(stderr, "svip: warning: {}\n", warning);
+  for (const std::string& warning : summary.warnings) say("svip: warning: {}\n", warning);
   if (flags_.quiet && summary.status == Status::solved) return;
-  fmt::print(stderr, "{}{}{}\n", to_string(summary.status), summary.message.empty() ? "" : ": ",
-             summary.message);
+  say("{}{}{}\n", to_string(summary.status), summary.message.empty() ? "" : ": ", summary.message);
   if (flags_.quiet) return;
-  Rows all = facts;
-  add_run_facts(summary, all);
-  for (const auto& fact : all) fmt::print(stderr, "  {:<21}{}\n", fact[0], fact[1]);
-}
-
-detail::report::Page Job::page(const Summary& summary, Rows facts) const {
-  add_run_facts(summary, facts);
-  return {std::filesystem::path(flags_.input).filename().string(), summary, facts};
-}
-
-int exit_code(Status status) {
-  if (status == Status::solved) return 0;
-  if (status == Status::interrupted) return 130;
-  return status == Status::infeasible || status == Status::unbounded ? 3 : 1;
+  for (const auto& fact : facts) say("  {:<21}{}\n", fact[0], fact[1]);
 }
 
 }  // namespace svip::cli

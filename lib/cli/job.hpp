@@ -6,17 +6,31 @@
 #include <vector>
 
 #include "cli/commands.hpp"
+#include "cli/file_roles.hpp"
+#include "io/json_file.hpp"
 #include "io/report/page.hpp"
+#include "linalg/thread_scope.hpp"
 #include "svip/error.hpp"
 
 namespace svip::cli {
 
-/// What surrounds any solve of the command: checks of the outputs, progress, signals, checkpoints,
-/// the summary and the exit code.
+/// What surrounds any solve of the command: threads, progress, checkpoints, the outputs, the
+/// summary and the exit code.
 class Job {
  public:
   /// Writes a start, as Progress::current gives it, to a path.
   using SaveState = std::function<void(const std::string& path, const std::any& point)>;
+
+  /// What a finished solve has to give. Each function is called only if it is needed.
+  struct Outputs {
+    std::function<std::any()> point;
+    /// Empty if there is no result worth writing.
+    std::function<void(const std::string& path)> write_result;
+    /// Pairs of a name and a value.
+    detail::report::Rows facts;
+    std::function<detail::Json()> json;
+    std::function<void(detail::report::Page&)> add_figures = [](detail::report::Page&) {};
+  };
 
   /// Checks the options and the output paths, before any time is spent.
   Job(const SolveFlags& flags, SaveState save_state);
@@ -24,30 +38,31 @@ class Job {
   Job& operator=(const Job&) = delete;
   ~Job() = default;
 
+  [[nodiscard]] FileRoles& files() { return files_; }
+  [[nodiscard]] int threads() const { return options_.threads; }
+
   /// The options for the solve. From here on, Ctrl-C and SIGTERM stop it at the next iteration.
   Options begin();
-  /// Clears the progress line, and saves the state if it was asked for or the solve was
-  /// interrupted.
-  void end(const Summary& summary, const std::function<std::any()>& point);
-
-  /// Prints the warnings, and unless quiet the summary. `facts` are pairs of a name and a value.
-  void print_summary(const Summary& summary, const detail::report::Rows& facts) const;
-  [[nodiscard]] detail::report::Page page(const Summary& summary, detail::report::Rows facts) const;
-  [[nodiscard]] const std::vector<detail::report::Sample>& history() const { return history_; }
+  /// Writes all outputs or none, prints the summary, and returns the exit code.
+  int finish(const Summary& summary, const Outputs& outputs);
 
  private:
   bool on_progress(const Progress& progress);
+  void write_outputs(const Summary& summary, const Outputs& outputs,
+                     const detail::report::Rows& facts) const;
+  void print_summary(const Summary& summary, const detail::report::Rows& facts) const;
 
   const SolveFlags& flags_;
   SaveState save_state_;
   Options options_;
+  FileRoles files_;
+  /// For reading and writing. No other thread is started until the problem's size is known.
+  detail::ThreadScope one_thread_{1, 0};
   bool shows_progress_;
   double last_shown_ = 0.0;
   double last_saved_ = 0.0;
   std::vector<detail::report::Sample> history_;
 };
-
-int exit_code(Status status);
 
 /// Runs `body`, and puts the name of the file in front of an InputError that lacks it.
 template <class Body>

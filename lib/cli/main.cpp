@@ -1,10 +1,13 @@
 #include <fmt/core.h>
 
 #include <CLI/CLI.hpp>
-#include <csignal>
+#include <cstdlib>
+#include <exception>
 #include <map>
 
 #include "cli/commands.hpp"
+#include "cli/signals.hpp"
+#include "support/memory.hpp"
 #include "svip/error.hpp"
 #include "svip/version.hpp"
 
@@ -227,23 +230,39 @@ Exit codes: 0 solved, 1 limit or numerical failure, 2 bad input, 3 infeasible or
   return solve_command->parsed() ? run_solve(solve) : run_generate(generate);
 }
 
+/// Tells of the exception that is being handled, and returns the exit code.
+int report_failure() {
+  deliver_broken_pipe();
+  const auto fail = [](const char* message, int code) {
+    static_cast<void>(std::fprintf(stderr, "svip: error: %s\n", message));
+    return stop_requested() ? exit_interrupted : code;
+  };
+  try {
+    throw;
+  } catch (const InputError& error) {
+    return fail(error.what(), exit_bad_input);
+  } catch (const detail::OutOfMemory& error) {
+    return fail(error.what(), exit_bad_input);
+  } catch (const std::bad_alloc&) {
+    return fail("the problem is too large for the memory available", exit_bad_input);
+  } catch (const std::exception& error) {
+    return fail(error.what(), 1);
+  }
+}
+
 }  // namespace
 }  // namespace svip::cli
 
 int main(int argc, char** argv) {
-  // A file-size limit then shows as a failed write, which is cleaned up.
-  static_cast<void>(std::signal(SIGXFSZ, SIG_IGN));
-  const auto fail = [](const char* message, int code) {
-    static_cast<void>(std::fprintf(stderr, "svip: error: %s\n", message));
-    return code;
-  };
+  svip::cli::catch_signals();
+  // Memory can also run out where nothing may be thrown: freeing a JSON tree allocates.
+  std::set_terminate([] {
+    if (!std::current_exception()) std::abort();
+    std::_Exit(svip::cli::report_failure());
+  });
   try {
     return svip::cli::run(argc, argv);
-  } catch (const svip::InputError& error) {
-    return fail(error.what(), svip::cli::exit_bad_input);
-  } catch (const std::bad_alloc&) {
-    return fail("the problem is too large for the memory available", svip::cli::exit_bad_input);
-  } catch (const std::exception& error) {
-    return fail(error.what(), 1);
+  } catch (const std::exception&) {
+    return svip::cli::report_failure();
   }
 }

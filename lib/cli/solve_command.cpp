@@ -1,6 +1,7 @@
 #include "cli/job.hpp"
 #include "cli/problem_kinds.hpp"
 #include "io/result_json.hpp"
+#include "support/memory.hpp"
 
 namespace svip::cli {
 namespace {
@@ -26,6 +27,43 @@ std::string kind_of(const InputFile& input) {
       input.name());
 }
 
+std::string whole_contents(InputFile& input) {
+  std::string bytes;
+  std::size_t size = 0;
+  while (size == bytes.size()) {
+    const std::size_t room = 2 * size + 4096;
+    detail::require_memory(static_cast<double>(size + room), input.name());
+    bytes.resize(room);
+    size += input.read(bytes.data() + size, room - size);
+  }
+  bytes.resize(size);
+  return bytes;
+}
+
+/// Every text of a problem file, but for a type or a remark, is the path of a matrix or a vector.
+void protect_named_files(const nlohmann::json& value, const std::filesystem::path& folder,
+                         FileRoles& files) {
+  if (value.is_string())
+    files.protect(folder / value.get<std::string>(), "a file that the problem names");
+  if (!value.is_structured()) return;
+  for (auto part = value.begin(); part != value.end(); ++part) {
+    if (value.is_object() && (part.key() == "type" || part.key() == "about")) continue;
+    protect_named_files(*part, folder, files);
+  }
+}
+
+template <class File>
+File read_protected(InputFile& input, FileRoles& files) {
+  if (!std::is_same_v<File, InequalityFile> || !files.replaces_a_file()) return File(input);
+  // It is read twice, and may be a pipe.
+  const std::string bytes = whole_contents(input);
+  InputFile first(input.name(), bytes);
+  protect_named_files(detail::read_json(first), std::filesystem::path(input.name()).parent_path(),
+                      files);
+  InputFile second(input.name(), bytes);
+  return File(second);
+}
+
 template <class File>
 int solve_file(const SolveFlags& flags, InputFile& input) {
   using Start = typename File::Start;
@@ -34,7 +72,9 @@ int solve_file(const SolveFlags& flags, InputFile& input) {
     File::add_point(std::any_cast<const Start&>(point), state);
     detail::write_json(path, state);
   });
-  const File file(input);
+  job.files().protect(flags.input, "the problem");
+  job.files().protect(flags.warm_start, "the --warm-start file", {"-o", "--checkpoint"});
+  const File file = read_protected<File>(input, job.files());
   Start start;
   if (!flags.warm_start.empty()) {
     InputFile saved_file(flags.warm_start);
@@ -46,37 +86,26 @@ int solve_file(const SolveFlags& flags, InputFile& input) {
 
   auto result = blaming(input.name(), [&] { return solve(file.problem, job.begin(), start); });
   result.warnings.insert(result.warnings.begin(), file.warnings.begin(), file.warnings.end());
-  job.end(result, [&] { return static_cast<const Start&>(result); });
 
   Json summary = detail::to_json(result);
   Rows facts;
   file.describe(result, summary, facts);
   if (result.objective) facts.push_back({"objective", fmt::format("{:.10g}", *result.objective)});
-  const bool has_output =
-      result.status != Status::interrupted && result.status != Status::numerical_failure;
-  if (has_output && (!flags.output.empty() || !flags.json)) {
+  const auto write_result = [&](const std::string& path) {
     Json whole = summary;
     file.add_details(result, whole);
     File::add_point(result, whole);
-    detail::write_json(flags.output.empty() ? "-" : flags.output, whole);
-  }
-  job.print_summary(result, facts);
-  if (!flags.report.empty()) {
-    detail::report::Page page = job.page(result, facts);
-    page.add_run(result, job.history());
-    page.write(flags.report);
-  }
-  if (flags.json) detail::write_json("-", summary);
-  return exit_code(result.status);
+    detail::write_json(path, whole);
+  };
+  return job.finish(result, {.point = [&] { return static_cast<const Start&>(result); },
+                             .write_result = write_result,
+                             .facts = facts,
+                             .json = [&] { return summary; }});
 }
 
 }  // namespace
 
 int run_solve(const SolveFlags& flags) {
-  std::error_code ignored;
-  if (std::filesystem::equivalent(flags.input, flags.output, ignored)) {
-    detail::reject("{}: the result would overwrite the problem", flags.output);
-  }
   InputFile input(flags.input);
   const std::string kind = kind_of(input);
   if (kind == ".json") return solve_file<InequalityFile>(flags, input);

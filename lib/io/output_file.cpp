@@ -1,71 +1,69 @@
 #include "io/output_file.hpp"
 
 #include <fcntl.h>
-#include <sys/stat.h>
 #include <unistd.h>
 #include <zlib.h>
 
 #include <array>
 #include <cerrno>
 #include <charconv>
-#include <system_error>
+#include <new>
 #include <utility>
 
 #include "io/input_file.hpp"
-#include "support/errors.hpp"
+#include "io/output_target.hpp"
 
 namespace svip::detail {
 namespace {
 
-bool is_stream(const std::filesystem::path& path) {
-  std::error_code ignored;
-  return path == "-" || path == "/dev/stdout" || std::filesystem::is_other(path, ignored);
+thread_local OutputBatch* open_batch = nullptr;
+
+std::string output_name(const std::filesystem::path& path) {
+  return path == "-" ? "standard output" : path.string();
+}
+
+/// A copy of the descriptor; -1, with errno set, unless it is open for writing.
+int copy_for_writing(int descriptor) {
+  if ((fcntl(descriptor, F_GETFL) & O_ACCMODE) != O_RDONLY) {
+    return fcntl(descriptor, F_DUPFD_CLOEXEC, 0);
+  }
+  errno = EBADF;
+  return -1;
 }
 
 }  // namespace
 
-OutputFile::OutputFile(const std::filesystem::path& path)
-    : name_(path == "-" ? "standard output" : path.string()), target_(path) {
-  if (path == "-" || path == "/dev/stdout") {
-    descriptor_ = dup(STDOUT_FILENO);
-  } else if (is_stream(path)) {
-    descriptor_ = open(path.c_str(), O_WRONLY | O_CLOEXEC);
-  } else {
-    open_temporary();
-  }
-  if (descriptor_ < 0) fail();
+OutputFile::OutputFile(const std::filesystem::path& path) : name_(output_name(path)) {
   // zlib's mode T writes the bytes as they are.
-  stream_ =
-      gzdopen(dup(descriptor_), lower_case(path.extension().string()) == ".gz" ? "wb3" : "wbT");
-}
-
-void OutputFile::open_temporary() {
-  std::error_code ignored;
-  // Write through a link, rather than replace it.
-  if (std::filesystem::exists(target_, ignored))
-    target_ = std::filesystem::canonical(target_, ignored);
-  struct stat existing {};
-  const bool exists = stat(target_.c_str(), &existing) == 0;
-  if (!target_.has_filename() || (exists && S_ISDIR(existing.st_mode))) {
-    reject("{}: cannot write it: it is a folder", name_);
+  const char* mode = lower_case(path.extension().string()) == ".gz" ? "wb3" : "wbT";
+  const OutputTarget target(path);
+  if (!target.is_stream) staged_ = std::make_unique<StagedFile>(target.path, name_);
+  const int descriptor = staged_             ? copy_for_writing(staged_->descriptor())
+                         : target.descriptor ? copy_for_writing(*target.descriptor)
+                                             : open(path.c_str(), O_WRONLY | O_APPEND | O_CLOEXEC);
+  if (descriptor < 0) reject_write(name_);
+  stream_ = gzdopen(descriptor, mode);
+  if (stream_ == nullptr) {
+    close(descriptor);
+    throw std::bad_alloc();
   }
-  if (exists && access(target_.c_str(), W_OK) != 0) fail();
-  for (int attempt = 0; descriptor_ < 0; ++attempt) {
-    temporary_ = target_.parent_path() / fmt::format(".svip-{}-{}.tmp", getpid(), attempt);
-    descriptor_ = open(temporary_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-    if (descriptor_ < 0 && errno != EEXIST) fail();
-  }
-  if (exists) fchmod(descriptor_, existing.st_mode & 0777U);
 }
 
 OutputFile::~OutputFile() {
   if (stream_ != nullptr) gzclose(stream_);
-  close(descriptor_);
-  if (!temporary_.empty()) unlink(temporary_.c_str());
 }
 
 void OutputFile::check(const std::filesystem::path& path) {
-  if (!is_stream(path)) const OutputFile trial(path);
+  const OutputTarget target(path);
+  if (!target.is_stream) {
+    const StagedFile trial(target.path, path.string());
+  } else if (target.descriptor) {
+    const int copy = copy_for_writing(*target.descriptor);
+    if (copy < 0) reject_write(output_name(path));
+    close(copy);
+  } else if (access(path.c_str(), W_OK) != 0) {  // opening a pipe would wait for its reader
+    reject_write(path.string());
+  }
 }
 
 void OutputFile::write(std::string_view bytes) {
@@ -79,20 +77,35 @@ void OutputFile::write_number(double value) {
 }
 
 void OutputFile::flush() {
-  if (gzfwrite(buffer_.data(), 1, buffer_.size(), stream_) != buffer_.size()) fail();
+  if (gzfwrite(buffer_.data(), 1, buffer_.size(), stream_) != buffer_.size()) reject_write(name_);
   buffer_.clear();
 }
 
 void OutputFile::commit() {
   flush();
-  if (gzclose(std::exchange(stream_, nullptr)) != Z_OK) fail();
-  if (temporary_.empty()) return;
-  if (fsync(descriptor_) != 0 || rename(temporary_.c_str(), target_.c_str()) != 0) fail();
-  temporary_.clear();
+  if (gzclose(std::exchange(stream_, nullptr)) != Z_OK) reject_write(name_);
+  if (!staged_) return;
+  if (fsync(staged_->descriptor()) != 0) reject_write(name_);
+  if (open_batch != nullptr) return open_batch->files_.push_back(std::move(staged_));
+  OutputBatch alone;
+  alone.files_.push_back(std::move(staged_));
+  alone.commit();
 }
 
-void OutputFile::fail() const {
-  reject("{}: cannot write it: {}", name_, std::generic_category().message(errno));
+OutputBatch::OutputBatch() : outer_(std::exchange(open_batch, this)) {}
+
+OutputBatch::~OutputBatch() {
+  open_batch = outer_;
+}
+
+void OutputBatch::commit() {
+  try {
+    for (const auto& file : files_) file->install();
+  } catch (...) {
+    for (const auto& file : files_) file->undo();
+    throw;
+  }
+  files_.clear();
 }
 
 }  // namespace svip::detail

@@ -3,15 +3,19 @@
 #include <fmt/format.h>
 
 #include <filesystem>
+#include <memory>
 #include <string>
 #include <string_view>
+#include <vector>
+
+#include "io/staged_file.hpp"
 
 struct gzFile_s;
 
 namespace svip::detail {
 
-/// Writes to a temporary file beside the target, and renames it on `commit`. Until then, and if
-/// anything fails, the target is untouched. "-" is standard output; a ".gz" name is compressed.
+/// Replaces a file on `commit`; until then, and if anything fails, it is untouched. A stream, such
+/// as "-" for standard output, is written directly. A ".gz" name is compressed.
 class OutputFile {
  public:
   /// Throws InputError if the path cannot be written.
@@ -36,16 +40,30 @@ class OutputFile {
  private:
   static constexpr std::size_t flush_bytes = std::size_t{1} << 18U;
 
-  void open_temporary();
   void flush();
-  [[noreturn]] void fail() const;
 
   std::string name_;
-  std::filesystem::path target_;
-  std::filesystem::path temporary_;  // empty for a device or a pipe, which is written directly
-  int descriptor_ = -1;
+  std::unique_ptr<StagedFile> staged_;  // none for a stream
   gzFile_s* stream_ = nullptr;
   fmt::memory_buffer buffer_;
+};
+
+/// Makes several outputs one. While it lives, each OutputFile that this thread commits waits for
+/// the batch's own `commit`, which replaces all their files or none.
+class OutputBatch {
+ public:
+  OutputBatch();
+  OutputBatch(const OutputBatch&) = delete;
+  OutputBatch& operator=(const OutputBatch&) = delete;
+  ~OutputBatch();
+
+  void commit();
+
+ private:
+  friend class OutputFile;
+
+  OutputBatch* outer_;
+  std::vector<std::unique_ptr<StagedFile>> files_;
 };
 
 }  // namespace svip::detail
