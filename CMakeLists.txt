@@ -23,6 +23,9 @@ endif()
 
 list(APPEND CMAKE_MODULE_PATH "${PROJECT_SOURCE_DIR}/cmake")
 include(GNUInstallDirs)
+macro(svip_find)
+  find_package(${ARGV} REQUIRED)
+endmacro()
 include(Dependencies)
 find_package(nlohmann_json REQUIRED)
 

@@ -1,10 +1,11 @@
-# What libsvip.a links. The build and the installed package both read this file.
-find_package(OpenMP REQUIRED COMPONENTS CXX)
-find_package(OpenBLASOpenMP REQUIRED)
-find_package(Armadillo 11 REQUIRED)
-find_package(SuiteSparseParts REQUIRED)
-find_package(fmt REQUIRED)
-find_package(ZLIB REQUIRED)
+# What libsvip.a links. The build and the installed package both read this file, and each defines
+# svip_find: the package passes on its caller's QUIET and REQUIRED.
+svip_find(OpenMP COMPONENTS CXX)
+svip_find(OpenBLASOpenMP)
+svip_find(Armadillo 11)
+svip_find(SuiteSparseParts)
+svip_find(fmt)
+svip_find(ZLIB)
 
 if(NOT TARGET svip::armadillo)
   add_library(svip::armadillo INTERFACE IMPORTED)

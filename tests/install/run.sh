@@ -6,7 +6,7 @@ root=$(cd "$(dirname "$0")/../.." && pwd)
 build=$(cd "$1" && pwd)
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
-cp -r "$root/tests/install/consumer" "$work"
+cp -r "$root/tests/install/consumer" "$root/tests/install/optional" "$work"
 cd "$work"
 
 build_consumer() {
@@ -19,6 +19,24 @@ echo "find_package, from a prefix that has been moved"
 cmake --install "$build" --prefix "$work/first" >/dev/null
 mv first prefix
 build_consumer found -DCMAKE_PREFIX_PATH="$work/prefix"
+# Too little for the buffers that OpenBLAS maps before main, even on two processors.
+(ulimit -v 260000 && timeout -s KILL 60 found/consumer)
+
+echo "find_package, with a dependency missing"
+configure_optional() {
+  cmake -S optional -B optional-build -DCMAKE_PREFIX_PATH="$work/prefix" -U 'CMAKE_DISABLE_*' "$@" >/dev/null
+}
+configure_optional -DLANGUAGE=NONE -DEXPECTED=OFF
+configure_optional -DLANGUAGE=CXX -DEXPECTED=ON
+for dependency in OpenMP OpenBLASOpenMP Armadillo SuiteSparseParts fmt ZLIB; do
+  configure_optional -DEXPECTED=OFF "-DCMAKE_DISABLE_FIND_PACKAGE_$dependency=ON"
+done
+if cmake -S consumer -B required -DCMAKE_PREFIX_PATH="$work/prefix" \
+  -DCMAKE_IGNORE_PREFIX_PATH='/;/usr' >required.log 2>&1; then
+  echo "REQUIRED must fail without the dependencies" >&2
+  exit 1
+fi
+grep -q 'install libopenblas-openmp-dev' required.log
 
 echo "pkg-config"
 pc_file=$(find prefix -name svip.pc)

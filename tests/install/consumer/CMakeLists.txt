@@ -11,3 +11,7 @@ endif()
 
 add_executable(consumer main.cpp)
 target_link_libraries(consumer PRIVATE svip::svip)
+
+# As a binding for another language would link it.
+add_library(plugin MODULE main.cpp)
+target_link_libraries(plugin PRIVATE svip::svip)
