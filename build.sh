@@ -50,7 +50,8 @@ case $action in
     exec "$build/svip" "$@"
     ;;
   test)
-    make_targets svip_tests svip_snippets
+    install_packages python3
+    make_targets svip_tests svip_snippets released_program
     exec ctest --test-dir "$build" --output-on-failure --no-tests=error --parallel "$(nproc)" "$@"
     ;;
   bench)

@@ -1,15 +1,19 @@
 find_package(Boost REQUIRED COMPONENTS unit_test_framework)
 
 set(SVIP_SHARED_DIR "${PROJECT_SOURCE_DIR}/../shared" CACHE PATH
-  "Folder with data/ and reference/; the tests that need it skip if it is absent")
+  "Folder with data/ and reference/; without it, its tests skip, or fail in CI")
 
 file(GLOB test_sources CONFIGURE_DEPENDS
   main.cpp support/*.cpp linalg/*.cpp sets/*.cpp operators/*.cpp methods/*.cpp models/*.cpp
-  io/*.cpp cli/*.cpp)
+  io/*.cpp cli/*.cpp machines/*.cpp released/*_test.cpp)
 add_executable(svip_tests ${test_sources} fuzz/parsers.cpp)
 svip_configure(svip_tests)
 target_include_directories(svip_tests PRIVATE "${PROJECT_SOURCE_DIR}")
 target_link_libraries(svip_tests PRIVATE svip::svip Boost::unit_test_framework ZLIB::ZLIB)
+# Through this, a test makes SuiteSparse's allocations fail.
+find_library(SVIP_SUITESPARSE_CONFIG_LIBRARY suitesparseconfig REQUIRED)
+target_link_libraries(svip_tests PRIVATE "${SVIP_SUITESPARSE_CONFIG_LIBRARY}")
+target_include_directories(svip_tests SYSTEM PRIVATE "${SuiteSparseParts_INCLUDE_DIR}")
 target_compile_definitions(svip_tests PRIVATE BOOST_TEST_DYN_LINK
   SVIP_SOURCE_DIR="${PROJECT_SOURCE_DIR}" SVIP_SHARED_DIR="${SVIP_SHARED_DIR}"
   SVIP_COMMAND="$<TARGET_FILE:svip_command>")
@@ -28,10 +32,21 @@ foreach(source IN LISTS test_sources)
     if(suite MATCHES "^shared_")
       set_tests_properties(${suite} PROPERTIES SKIP_REGULAR_EXPRESSION "skipped: the shared folder")
     endif()
-    if(suite MATCHES "^shared_(reference|programs)")
+    if(suite MATCHES "^shared_(reference|programs|cases)")
       set_tests_properties(${suite} PROPERTIES LABELS large COST 100)
     endif()
   endif()
 endforeach()
+
+add_test(NAME ci_needs_shared COMMAND svip_tests --run_test=shared_cases_suite --log_level=message)
+set_tests_properties(ci_needs_shared PROPERTIES
+  ENVIRONMENT "CI=true;SVIP_SHARED_DIR=${CMAKE_CURRENT_BINARY_DIR}/absent"
+  PASS_REGULAR_EXPRESSION "error: .*CI needs the shared folder" FAIL_REGULAR_EXPRESSION "skipped: the shared")
+
+# Against the public headers alone. Fields added since must not even cause a warning.
+add_executable(released_program released/program.cpp)
+target_link_libraries(released_program PRIVATE svip::svip)
+target_compile_options(released_program PRIVATE -O0 -Wall -Wextra -Wpedantic -Werror)
+add_test(NAME released_program COMMAND released_program "${CMAKE_CURRENT_SOURCE_DIR}/released/files")
 
 add_subdirectory(docs)

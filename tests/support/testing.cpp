@@ -2,6 +2,7 @@
 
 #include <zlib.h>
 
+#include <cstdlib>
 #include <fstream>
 #include <sstream>
 
@@ -59,12 +60,19 @@ Path example(const std::string& name) {
 }
 
 Path shared(const std::string& name) {
-  return Path(SVIP_SHARED_DIR) / name;
+  const char* given = std::getenv("SVIP_SHARED_DIR");
+  return Path(given != nullptr ? given : SVIP_SHARED_DIR) / name;
 }
 
 bool has_shared_folder() {
   if (std::filesystem::exists(shared("data"))) return true;
-  BOOST_TEST_MESSAGE("skipped: the shared folder is absent from " << SVIP_SHARED_DIR);
+  const char* setting = std::getenv("CI");
+  const std::string ci = setting != nullptr ? setting : "";
+  if (ci.empty() || ci == "false" || ci == "0") {
+    BOOST_TEST_MESSAGE("skipped: the shared folder is absent from " << shared(""));
+  } else {
+    BOOST_ERROR("CI needs the shared folder, which is absent from " << shared(""));
+  }
   return false;
 }
 
