@@ -1,5 +1,6 @@
 #include "cli/job.hpp"
 #include "cli/problem_kinds.hpp"
+#include "io/foreign_formats.hpp"
 #include "io/result_json.hpp"
 #include "support/memory.hpp"
 
@@ -16,8 +17,11 @@ std::string kind_of(const InputFile& input) {
   std::string extension = detail::format_extension(input.name());
   if (extension == ".json" || extension == ".dat-s") return extension;
   if (extension == ".mps" || extension == ".qps") return ".mps";
-  const std::string head = fmt::format("\n{}", detail::lower_case(input.head()));
-  const std::size_t first = head.find_first_not_of(" \t\r\n\xEF\xBB\xBF");
+  detail::reject_foreign_format(input);
+  std::string head = fmt::format("\n{}", detail::lower_case(input.head()));
+  std::erase(head, '\0');  // of UTF-16
+  std::ranges::replace(head, '\r', '\n');
+  const std::size_t first = head.find_first_not_of(" \t\n\xEF\xBB\xBF\xFE\xFF");
   if (first != std::string::npos && head[first] == '{') return ".json";
   if (head.find("\nrows") != std::string::npos) return ".mps";
   if (extension.empty() || extension == ".sdpa") return ".dat-s";

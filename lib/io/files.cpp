@@ -5,11 +5,13 @@
 #include "io/problem_file.hpp"
 #include "io/sdpa.hpp"
 #include "io/symmetric_table.hpp"
+#include "linalg/parallel.hpp"
 #include "support/errors.hpp"
 
 namespace svip {
 
 LabelledMatrix read_matrix(const std::filesystem::path& path) {
+  const detail::ThreadScope threads(1, 0);
   detail::InputFile file(path);
   LabelledMatrix matrix;
   detail::Table table = detail::read_symmetric_table(file, {}, matrix.warnings);

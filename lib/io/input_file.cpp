@@ -60,6 +60,7 @@ InputFile::InputFile(const std::filesystem::path& path)
   file_ = S_ISDIR(status.st_mode) ? nullptr : gzdopen(descriptor, "rb");
   if (file_ == nullptr) {
     close(descriptor);
+    if (!S_ISDIR(status.st_mode)) throw std::bad_alloc();
     reject("{}: it is a folder, not a file", name_);
   }
   gzbuffer(file_, 1U << 18U);
@@ -108,6 +109,7 @@ std::size_t InputFile::read_source(char* buffer, std::size_t count) {
   gzerror(file_, &code);
   if (code == Z_ERRNO)
     reject("{}: cannot read it: {}", name_, std::generic_category().message(errno));
+  if (code == Z_MEM_ERROR) throw std::bad_alloc();
   if (code != Z_OK) reject("{}: the gzip data is damaged or cut short", name_);
   unpacked_ += static_cast<double>(done);
   const auto packed = static_cast<double>(gzoffset(file_));

@@ -32,9 +32,31 @@ SymmetricPart inspect_symmetric_part(const Matrix& matrix) {
   return part;
 }
 
+namespace {
+
+/// Each row's sum, or where it is less, its sum once the diagonal is scaled to ones: a variable in
+/// small units must not take its slack from a neighbour in large ones.
+arma::vec row_sizes(const Matrix& matrix, const SymmetricPart& part) {
+  const arma::vec& diagonal = part.diagonal;
+  arma::vec shares(diagonal.n_elem, arma::fill::zeros);
+  matrix.for_each([&](std::size_t i, std::size_t j, double value) {
+    const double mean = std::sqrt(std::abs(diagonal[i] * diagonal[j]));
+    shares[i] += 0.5 * std::min(1.0, std::abs(value) / mean);
+    shares[j] += 0.5 * std::min(1.0, std::abs(value) / mean);
+  });
+  arma::vec sizes = arma::abs(diagonal) + part.off_diagonal;
+  for (std::size_t i = 0; i < sizes.n_elem; ++i) {
+    if (diagonal[i] > 0.0) sizes[i] = std::min(sizes[i], diagonal[i] * shares[i]);
+  }
+  return sizes;
+}
+
+}  // namespace
+
 std::optional<bool> is_positive_definite(const Matrix& matrix, const SymmetricPart& part,
                                          double slack) {
-  arma::vec shift = slack * (arma::abs(part.diagonal) + part.off_diagonal);
+  if (slack >= 0.0 && arma::all(part.diagonal > part.off_diagonal)) return true;
+  arma::vec shift = slack * row_sizes(matrix, part);
   // With slack, the rounding of a skew part and a zero row pass too.
   if (slack > 0.0) shift = arma::clamp(shift + 1e-12 * part.asymmetry, 1e-300, infinity);
   if (arma::all(part.diagonal + shift > part.off_diagonal)) return true;

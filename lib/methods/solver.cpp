@@ -28,6 +28,9 @@ class Solver::State {
     } catch (const detail::NumericalFailure& failure) {
       result.message = failure.what();
       engine_->discard_splitting();
+    } catch (...) {
+      engine_->discard_splitting();
+      throw;
     }
     kept_.iterations = std::max(kept_.iterations, run.iterations());
     result.factorisations = factorisations() - earlier;

@@ -21,6 +21,20 @@ struct BestPoint {
   }
 };
 
+/// Newton steps converge so fast that a few more, past a verdict, cost little and buy trust.
+class NewtonSurplus {
+ public:
+  static constexpr double share = 1e-2;  ///< of the tolerance
+
+  /// Asked after each step from the first verdict on.
+  bool is_enough(double residual, double tolerance) {
+    return residual <= share * tolerance || ++steps_ > 2;
+  }
+
+ private:
+  int steps_ = 0;
+};
+
 /// Tells when Newton steps have stopped getting anywhere.
 class NewtonPatience {
  public:

@@ -11,8 +11,7 @@ void for_restatements(const std::string& title, int rounds, const Trial& trial) 
   BOOST_TEST_MESSAGE(title);
   BOOST_TEST_CONTEXT(title) {
     Tally tally;
-    for (int k = 0; k < rounds * Restatement::kinds * (getenv("R") ? atoi(getenv("R")) : 1); ++k) {
-      if (getenv("K") && atoi(getenv("K")) != k) continue;
+    for (int k = 0; k < rounds * Restatement::kinds; ++k) {
       Random random(k + 1);
       Restatement how(k, random);
       trial(how, random, tally);
@@ -58,16 +57,17 @@ BOOST_AUTO_TEST_CASE(graphical_lassos) {
     arma::mat S = arma::inv_sympd(K) - penalty % (arma::sign(K) + inside);
     if (how.has_inactive_entries) penalty(0, n - 1) = penalty(n - 1, 0) = how.huge();
     if (!how.has_solution) {
- S.col(1).zeros();
- S.row(1).zeros();
-}
+      S.col(1).zeros();
+      S.row(1).zeros();
+    }
 
     const arma::vec deviations = arma::sqrt(how.variable_factors(n) / how.answer);
     const arma::mat scale = deviations * deviations.t();
     const arma::uword size = n * (n + 1) / 2;
     const arma::vec rows = how.row_factors(size);
     const Result result = solve(
-        {{size, Operator::negative_log_det(how.objective, pack_symmetric(how.objective * scale % S))},
+        {{size,
+          Operator::negative_log_det(how.objective, pack_symmetric(how.objective * scale % S))},
          {size, Operator::l1(pack_symmetric(how.objective * scale % penalty))},
          LinearMap::diagonal(rows),
          LinearMap::diagonal(-rows),

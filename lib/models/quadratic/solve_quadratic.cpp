@@ -15,9 +15,6 @@ namespace svip {
 namespace detail::quadratic {
 namespace {
 
-/// Newton steps converge so fast that a few more, past the tolerance, cost little and buy trust.
-constexpr double newton_surplus = 1e-2;
-
 /// Calls visit(point) after each Newton step, until that returns true, a limit is reached, or the
 /// steps stall. `visit` gets the point as `measure` left it, and its residuals.
 template <class Visit>
@@ -135,15 +132,14 @@ class QuadraticStages final : public StagedProgram {
   }
 
   std::optional<Status> attempt_newton(double least_force) {
-    int steps_since_solved = 0;
+    NewtonSurplus surplus;
     bool infeasible = false;
     follow_newton(optimality_, scaled_, *system_, least_force, run_,
                   [&](const Iterate& point, const Residuals& residuals) {
                     const double best = consider(point, residuals);
-                    if (best <= run_.tolerance())
-                      return best <= newton_surplus * run_.tolerance() || ++steps_since_solved > 2;
-                    infeasible = finds_farkas(point.y);
-                    return infeasible;
+                    if (best > run_.tolerance()) infeasible = finds_farkas(point.y) || infeasible;
+                    return (infeasible || best <= run_.tolerance()) &&
+                           surplus.is_enough(best, run_.tolerance());
                   });
     if (largest(best_.residuals) <= run_.tolerance()) return Status::solved;
     return infeasible ? std::optional(Status::infeasible) : std::nullopt;
@@ -157,8 +153,7 @@ class QuadraticStages final : public StagedProgram {
         Iterate point =
             scaled_.unscaled(auxiliary.x.head(n), auxiliary.y.head(program_.constraints()));
         found = finds_farkas(point.y);
-        if (measure(point).primal <= newton_surplus * run_.tolerance())
-          feasible_x_ = point.x;
+        if (measure(point).primal <= NewtonSurplus::share * run_.tolerance()) feasible_x_ = point.x;
         return found || feasible_x_;
       });
     }
@@ -199,7 +194,7 @@ class QuadraticStages final : public StagedProgram {
   double consider(const Iterate& point, const Residuals& residuals) {
     run_.record(residuals);
     if (largest(residuals) < infinity) latest_ = point;
-    if (!feasible_x_ && residuals.primal <= newton_surplus * run_.tolerance() &&
+    if (!feasible_x_ && residuals.primal <= NewtonSurplus::share * run_.tolerance() &&
         max_norm(arma::vec(point.x / scaled_.variable_unit)) < 1e8)
       feasible_x_ = point.x;
     best_.offer(point, residuals);

@@ -16,6 +16,9 @@ namespace svip {
 namespace detail::semidefinite {
 namespace {
 
+/// A step of about 10 ms: for less, a surplus is not noticed.
+constexpr double cheap_step_flops = 1e8;
+
 class SemidefiniteStages final : public StagedProgram {
  public:
   SemidefiniteStages(const SemidefiniteProgram& given, const SemidefinitePoint& start, Run& run)
@@ -80,7 +83,8 @@ class SemidefiniteStages final : public StagedProgram {
     for (const Program::Cone& cone : program_.cones)
       projections += 25.0 * std::pow(static_cast<double>(cone.order), 3);
     const double iteration = projections + 200.0 * static_cast<double>(program_.A.entry_count());
-    return typical_steps * (5.0 * projections + schur_->cost() + m * m * m / 2.0) / iteration;
+    step_flops_ = 5.0 * projections + schur_->cost() + m * m * m / 2.0;
+    return typical_steps * step_flops_ / iteration;
   }
 
   std::optional<Status> run_newton() override { return follow_newton(true); }
@@ -142,23 +146,31 @@ class SemidefiniteStages final : public StagedProgram {
   std::optional<Status> follow_newton(bool keeps_points) {
     BarrierNewton newton(scaled_, *schur_, run_);
     NewtonPatience watch(15);
+    NewtonSurplus surplus;
     while (newton.step()) {
       run_.begin_iteration();
       auto timer = run_.time(Phase::termination);
       const Iterate point = scaled_.unscaled(newton.point());
-      const Measurement measurement = optimality_.measure(point, scaled_.slack_unit % newton.slack());
+      const Measurement measurement =
+          optimality_.measure(point, scaled_.slack_unit % newton.slack());
       const Residuals residuals = measurement.overall();
       const std::optional<Status> verdict = keeps_points
                                                 ? consider(point, residuals, point)
                                                 : find_certificate(point, residuals, point);
       timer.stop();
       const bool at_limit = run_.end_iteration().has_value();
-      if (verdict) return verdict;
-      if (at_limit || largest(residuals) <= run_.tolerance() || watch.has_stalled(measurement))
-        break;
+      if (verdict && verdict != Status::solved) return verdict;
+      const bool is_done =
+          keeps_points
+              ? is_solved() && (step_flops_ > cheap_step_flops ||
+                                surplus.is_enough(largest(best_.residuals), run_.tolerance()))
+              : meets(residuals, run_.tolerance());
+      if (at_limit || is_done || watch.has_stalled(measurement)) break;
     }
-    return std::nullopt;
+    return is_solved() ? std::optional(Status::solved) : std::nullopt;
   }
+
+  [[nodiscard]] bool is_solved() const { return meets(best_.residuals, run_.tolerance()); }
 
   Program program_;
   ScaledProgram scaled_;
@@ -170,6 +182,7 @@ class SemidefiniteStages final : public StagedProgram {
   BestPoint<Iterate> best_;
   Iterate latest_;
   int judgements_ = 0;
+  double step_flops_ = 0.0;
   std::unique_ptr<SchurComplement> schur_;
   arma::vec feasible_x_;
   arma::vec certificate_;
