@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "linalg/graded_eigen.hpp"
 #include "linalg/packed.hpp"
 
 namespace svip::detail {
@@ -12,6 +13,8 @@ namespace {
 constexpr std::size_t smallest_inexact_order = 16;
 /// Error of a projection by ssyevd, relative to the norm of its argument.
 constexpr double single_precision_error = 1.5e-6;
+/// The same for dsyevd.
+constexpr double double_precision_error = 16.0 * epsilon;
 /// Norms outside this range lose digits, or overflow, in single precision.
 constexpr double single_precision_range = 1e15;
 
@@ -24,6 +27,7 @@ void PsdProjection::project(Span u, double allowed_error) {
   if (!std::isfinite(size)) throw NumericalFailure("a matrix to project is not finite");
   const bool inexact = allowed_error > 0.0 && n_ >= smallest_inexact_order &&
                        size < single_precision_range && size * single_precision_range > 1.0;
+  last_error_ = infinity;
   if (inexact && has_base_ && expansion_error(u) <= allowed_error) return expand(u);
 
   if (inexact) {
@@ -39,8 +43,22 @@ void PsdProjection::project(Span u, double allowed_error) {
     decompose_and_rebuild(single(), u);
     ++counts_.single;
   }
+  last_error_ = (last_was_exact_ ? double_precision_error : single_precision_error) * size;
   has_base_ = inexact;
-  if (inexact) prepare_expansion(u, last_was_exact_ ? 0.0 : single_precision_error * size);
+  if (inexact) prepare_expansion(u, last_was_exact_ ? 0.0 : last_error_);
+}
+
+void PsdProjection::project_graded(Span u, Span normal) {
+  arma::mat matrix(n_, n_, arma::fill::none);
+  unpack_lower(n_, matrix.memptr(), [=](std::size_t k) { return u[k]; });
+  mirror_lower(n_, matrix.memptr());
+  decompose_graded(matrix, exact_);
+  pack_lower(n_, exact_.rebuild(Side::positive), u.data());
+  pack_lower(n_, exact_.rebuild(Side::negative), normal.data());
+  ++counts_.exact;
+  last_was_exact_ = true;
+  last_error_ = 0.0;
+  has_base_ = false;
 }
 
 bool PsdProjection::negative_part(Span out, double cutoff) {

@@ -28,6 +28,13 @@ class PsdProjection {
   /// u <- P(u). `allowed_error` is in the Frobenius norm, and is met by estimate, not by proof.
   void project(Span u, double allowed_error = 0.0);
 
+  /// The same for rows of very different sizes, with each entry right on its own scale. It also
+  /// writes P(u) - u, which a subtraction would lose.
+  void project_graded(Span u, Span normal);
+
+  /// An estimate, from above, of the last projection's error; infinite after an expansion.
+  [[nodiscard]] double last_error() const { return last_error_; }
+
   /// P(v) - v for the last decomposed v, built as F F' so that it is positive semidefinite however
   /// small it is. False if that decomposition was not in double precision.
   /// Eigenvalues within `cutoff` times the lowest are dropped, here and from then on.
@@ -47,6 +54,7 @@ class PsdProjection {
   SymmetricEigen<double> exact_;
   std::optional<SymmetricEigen<float>> single_;  // also holds the basis of the expansion
   bool last_was_exact_ = false;
+  double last_error_ = 0.0;
 
   bool has_base_ = false;
   std::optional<KinkBand> band_;
