@@ -39,8 +39,9 @@ struct Calibration {
   /// Scale C to correlations, calibrate, and scale back. Variances are kept; bounds, the floor, the
   /// distance and the multiplier are on the correlation scale.
   bool covariance = false;
-  /// A hard floor. Unset, it is 1e-8, so that a Cholesky factorisation succeeds; but a valid
-  /// positive definite C is left alone, and the floor drops to 0 if the constraints force it.
+  /// A hard floor. Unset, it is 1e-8 of the smallest variance, so that a Cholesky factorisation
+  /// succeeds; but a valid positive definite C is left alone, and the floor drops to 0 if the
+  /// constraints force it.
   std::optional<double> min_eigenvalue{};
   /// Empty, or a name for each variable, used in messages.
   std::vector<std::string> labels{};
@@ -62,7 +63,8 @@ struct CalibrationResult : Summary, CalibrationPoint {
   bool unchanged = false;
   /// |W o (X - C)|_F.
   double distance = 0.0;
-  /// No valid matrix is nearer than this; it is computed from the multiplier.
+  /// No valid matrix is nearer than this. It is the best bound that the solve has seen, and the
+  /// multiplier proves it.
   double lower_bound = 0.0;
   /// The floor that was applied.
   double eigenvalue_floor = 0.0;

@@ -29,6 +29,41 @@ BOOST_AUTO_TEST_CASE(zero_variances_stay_and_negative_ones_are_named) {
   BOOST_TEST(rejects([&] { static_cast<void>(calibrate(negative)); }, {"variable 2 (b) is -1"}));
 }
 
+BOOST_AUTO_TEST_CASE(a_negative_variance_of_rounding_size_is_zero) {
+  for (const double unit : {1e-12, 1.0, 1e12}) {
+    for (const bool covariance : {false, true}) {
+      Calibration problem{.matrix = unit * arma::mat{{2, 0}, {0, -1e-17}},
+                          .diagonal = Diagonal::keep,
+                          .covariance = covariance};
+      const CalibrationResult result = calibrate(problem);
+      BOOST_TEST(result.status == Status::solved);
+      BOOST_TEST(!result.unchanged);
+      BOOST_TEST(difference(result.matrix, {{2 * unit, 0}, {0, 0}}) == 0.0);
+      BOOST_TEST(mentions(result.warnings.at(0), {"variable 2", "taken as zero"}));
+      problem.matrix(1, 1) = -1e-9 * unit;
+      BOOST_TEST(rejects([&] { static_cast<void>(calibrate(problem)); }, {"not be negative"}));
+    }
+  }
+}
+
+BOOST_AUTO_TEST_CASE(a_kept_variance_of_zero_clears_its_row_or_is_a_contradiction) {
+  // Clearing moves two entries by 0.3, and the other pair falls from 2.4 to 2.
+  Calibration problem{.matrix = {{1, 0.3, 2.4}, {0.3, 0, 0}, {2.4, 0, 4}},
+                      .diagonal = Diagonal::keep};
+  const CalibrationResult result = calibrate(problem);
+  verify_optimal(problem, result);
+  BOOST_TEST(result.matrix.col(1).is_zero());
+  BOOST_TEST(std::abs(result.distance - 0.5 * std::sqrt(2.0)) < 1e-6);
+  problem.lower = 0.1;
+  BOOST_TEST(calibrate(problem).status == Status::infeasible);
+
+  Calibration floored{
+      .matrix = {{2, 0}, {0, 0}}, .diagonal = Diagonal::keep, .min_eigenvalue = 0.01};
+  BOOST_TEST(calibrate(floored).status == Status::infeasible);
+  floored.covariance = true;
+  BOOST_TEST(mentions(calibrate(floored).warnings.at(0), {"variable 2", "eigenvalue of 0"}));
+}
+
 BOOST_AUTO_TEST_CASE(variances_of_any_size_are_kept_and_scale_out) {
   const arma::vec deviation = arma::sqrt(arma::logspace(-11, 2, 20));
   Calibration problem = with_fixed(20, {{0, 19, 0.3}});
@@ -163,6 +198,38 @@ BOOST_AUTO_TEST_CASE(likely_mistakes_get_a_warning) {
   BOOST_TEST(mentions(averaged.warnings.at(0), {"row 1, column 3"}));
   BOOST_TEST(std::abs(averaged.matrix(0, 2) - 0.3) < 1e-15);
   BOOST_TEST(!averaged.unchanged);
+}
+
+BOOST_AUTO_TEST_CASE(entries_and_bounds_in_the_wrong_units_get_a_warning) {
+  const auto warning = [](const Calibration& problem) {
+    const std::vector<std::string> warnings = calibrate(problem, {.max_iterations = 1}).warnings;
+    return warnings.empty() ? "" : warnings[0];
+  };
+  BOOST_TEST(mentions(
+      warning({.matrix = {{1, 0, 0}, {0, 1, -40}, {0, -40, 1}}, .labels = {"a", "b", "c"}}),
+      {"row 2 (b), column 3 (c) is -40", "-0.4 meant"}));
+  BOOST_TEST(
+      mentions(warning({.matrix = {{1, 20, 30}, {20, 1, 0}, {30, 0, 1}}}), {"2 such", "percent"}));
+  BOOST_TEST(mentions(warning({.matrix = {{100, 20}, {20, 100}}}), {"percent"}));
+  BOOST_TEST(
+      mentions(warning({.matrix = {{4, 60}, {60, 9}}, .covariance = true}), {"correlation of 10"}));
+  BOOST_TEST(warning({.matrix = {{1, 1.1}, {1.1, 1}}}).empty());
+  BOOST_TEST(warning({.matrix = {{400, 60}, {60, 900}}, .diagonal = Diagonal::keep}).empty());
+
+  for (const double unit : {1e-5, 1e3}) {
+    Calibration problem{.matrix = unit * arma::mat{{4, 3}, {3, 9}}, .covariance = true};
+    for (const Calibration::Bound& bound : std::vector<Calibration::Bound>{
+             arma::mat(unit * arma::mat{{4, 2}, {2, 9}}),
+             arma::mat(unit * arma::mat{{inf, 2}, {2, inf}}), 2 * unit}) {
+      problem.upper = bound;
+      BOOST_TEST(mentions(warning(problem), {"upper", "correlation scale"}));
+    }
+    for (const Calibration::Bound& bound :
+         std::vector<Calibration::Bound>{arma::mat{{1, 0.3}, {0.3, 1}}, 0.0, 0.3, 1e10}) {
+      problem.upper = bound;
+      BOOST_TEST(warning(problem).empty());
+    }
+  }
 }
 
 BOOST_AUTO_TEST_CASE(bad_input_names_the_place_and_the_cause) {

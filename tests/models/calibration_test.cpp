@@ -1,4 +1,5 @@
 #include "models/generators.hpp"
+#include "tests/support/calibration_bound.hpp"
 #include "tests/support/verifiers.hpp"
 
 namespace svip::testing {
@@ -140,6 +141,60 @@ BOOST_AUTO_TEST_CASE(a_limit_still_gives_a_valid_matrix_and_a_true_bound) {
       BOOST_TEST(result.iterations == 1);
       verify_valid(problem, result);
       BOOST_TEST(result.lower_bound <= best);
+    }
+  }
+}
+
+BOOST_AUTO_TEST_CASE(more_iterations_never_worsen_the_bound) {
+  Random random(3);
+  Calibration holed{.matrix = signed_matrix(20, 3), .missing_is_free = true};
+  holed.matrix(0, 1) = holed.matrix(1, 0) = arma::datum::nan;
+  for (const Calibration& problem :
+       {holed, Calibration{.matrix = signed_matrix(70, 3)},
+        Calibration{.matrix = 1e3 * signed_matrix(17, 3)},
+        Calibration{.matrix = signed_matrix(24, 3), .lower = -0.1, .upper = 0.1},
+        Calibration{.matrix = signed_matrix(10, 3), .weights = random_weights(random, 10, 3.0)}}) {
+    for (const Method method : {Method::automatic, Method::descent}) {
+      double bound = 0.0;
+      for (std::int64_t limit = 1; limit <= (problem.matrix.n_rows > 50 ? 6 : 25); ++limit) {
+        const CalibrationResult result =
+            calibrate(problem, {.method = method, .max_iterations = limit});
+        BOOST_TEST(result.lower_bound >= std::exchange(bound, result.lower_bound));
+        BOOST_TEST(bound <= result.distance);
+        BOOST_TEST(std::abs(proved_bound(problem, result) - bound) <= 1e-10 * bound);
+      }
+      if (method == Method::automatic) BOOST_TEST(bound > 0.0);
+    }
+  }
+}
+
+BOOST_AUTO_TEST_CASE(a_tolerance_out_of_reach_ends_soon_and_says_so) {
+  for (const Calibration& problem :
+       {Calibration{.matrix = signed_matrix(20, 1)},
+        Calibration{.matrix = signed_matrix(20, 1), .lower = -0.2},
+        Calibration{.matrix = signed_matrix(20, 1), .weights = arma::logspace(-3, 3, 20)}}) {
+    for (const Method method : {Method::automatic, Method::descent}) {
+      const CalibrationResult result = calibrate(problem, {.method = method, .tolerance = 1e-20});
+      BOOST_TEST(result.status == Status::iteration_limit);
+      BOOST_TEST(result.iterations < (method == Method::automatic ? 200 : 2000));
+      BOOST_TEST(mentions(result.message, {"rounding", "out of reach"}));
+      verify_valid(problem, result);
+      BOOST_TEST(result.distance - proved_bound(problem, result) < 1e-9 * result.distance);
+    }
+  }
+}
+
+BOOST_AUTO_TEST_CASE(one_huge_entry_excuses_no_other) {
+  // The first pair ends at 1 or at its cap. The block beside it has the hand solution above.
+  for (const double huge : {1e4, 1e10}) {
+    for (const double cap : {inf, 0.5}) {
+      Calibration problem{.matrix = arma::eye(5, 5), .upper = cap};
+      problem.matrix(0, 1) = problem.matrix(1, 0) = huge;
+      problem.matrix.submat(2, 2, 4, 4) = 1.9 * arma::eye(3, 3) - 0.9;
+      const CalibrationResult result = calibrate(problem, {.max_iterations = 2000});
+      BOOST_TEST(result.status == Status::solved);
+      BOOST_TEST(std::abs(result.matrix(0, 1) - std::min(cap, 1.0)) < 1e-5);
+      BOOST_TEST(difference(result.matrix.submat(2, 2, 4, 4), 1.5 * arma::eye(3, 3) - 0.5) < 1e-5);
     }
   }
 }

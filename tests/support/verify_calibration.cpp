@@ -1,3 +1,4 @@
+#include "tests/support/calibration_bound.hpp"
 #include "tests/support/verifiers.hpp"
 
 namespace svip::testing {
@@ -68,9 +69,7 @@ void verify_valid(const Calibration& problem, const CalibrationResult& result) {
   BOOST_TEST(result.lower_bound <= distance * (1.0 + 1e-10) + 1e-12);
 }
 
-void verify_optimal(const Calibration& problem, const CalibrationResult& result) {
-  BOOST_TEST_REQUIRE(result.status == Status::solved);
-  verify_valid(problem, result);
+double proved_bound(const Calibration& problem, const CalibrationResult& result) {
   const WrittenOut full(problem, result);
   const arma::mat& Z = result.multiplier;
   const arma::vec root = arma::sqrt(full.X.diag());
@@ -89,7 +88,14 @@ void verify_optimal(const Calibration& problem, const CalibrationResult& result)
         std::clamp(std::clamp(best, -reach[k], reach[k]), full.lower[k], full.upper[k]);
     dual += 0.5 * weight2 * std::pow(x - full.C[k], 2) - Z[k] * x;
   }
-  const double bound = std::sqrt(std::max(2.0 * dual, 0.0));
+  return std::sqrt(std::max(2.0 * dual, 0.0));
+}
+
+void verify_optimal(const Calibration& problem, const CalibrationResult& result) {
+  BOOST_TEST_REQUIRE(result.status == Status::solved);
+  verify_valid(problem, result);
+  const WrittenOut full(problem, result);
+  const double bound = proved_bound(problem, result);
   BOOST_TEST(result.distance - bound <= 1e-6 * result.distance + 1e-7 * full.W.max());
   BOOST_TEST(result.lower_bound <= bound * (1.0 + 1e-7) + 1e-8);
 }

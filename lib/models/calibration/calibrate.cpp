@@ -58,9 +58,11 @@ class Calibrator {
   }
 
   void require_route_memory() const {
-    const double squares = !leaves_route_open(options_)             ? 70.0
-                           : model_.has_only_diagonal_constraints() ? 8.0
-                                                                    : 24.0;
+    const double plain = !leaves_route_open(options_)             ? 71.0
+                         : model_.has_only_diagonal_constraints() ? 8.0
+                                                                  : 25.0;
+    // A graded decomposition keeps the matrix, a level's decomposition and products with both.
+    const double squares = plain + (model_.is_graded ? 8.0 : 0.0);
     require_memory(squares * sizeof(double) * square(static_cast<double>(model_.n)),
                    fmt::format("calibrating {} variables", model_.n));
   }
@@ -68,10 +70,7 @@ class Calibrator {
   Status solve() {
     if (clipping_suffices()) return Status::solved;
     if (leaves_route_open(options_) && model_.has_only_diagonal_constraints()) {
-      result_.method = "low-rank";
-      if (const auto status = run_low_rank(model_, run_, answer_)) return *status;
-      result_.method = "dual-newton";
-      if (const auto status = run_dual_newton(model_, run_, answer_)) return *status;
+      if (const auto status = solve_on_the_dual()) return *status;
     }
     for (bool use_face = true;;) {
       FixedBlocks blocks;
@@ -88,6 +87,15 @@ class Calibrator {
     }
   }
 
+  std::optional<Status> solve_on_the_dual() {
+    if (!model_.is_graded) {
+      result_.method = "low-rank";
+      if (const auto status = run_low_rank(model_, run_, answer_, bound_)) return status;
+    }
+    result_.method = "dual-newton";
+    return (model_.is_graded ? run_graded_newton : run_dual_newton)(model_, run_, answer_, bound_);
+  }
+
   /// The nearest point of the box is the answer if it clears the floor.
   bool clipping_suffices() {
     const auto timer = run_.time(Phase::termination);
@@ -97,17 +105,18 @@ class Calibrator {
     if (moved && !leaves_route_open(options_)) return false;
     const bool unchanged = !moved && !model_.input_was_edited;
     arma::mat work(model_.n, model_.n, arma::fill::none);
-    const double floor = model_.floor;
-    if (unchanged && model_.floor_is_default) model_.floor = 0.0;
-    const bool clears = clears_floor(
-        model_, clipped, model_.floor > 0.0 ? 0.0 : -singular_slack(model_), work.memptr());
-    if (!clears) {
-      model_.floor = floor;
-      return false;
-    }
+    const double floor = unchanged && model_.floor_is_default ? 0.0 : model_.floor;
+    if (moved) mirror_lower(model_.n, clipped.memptr());
+    // Beside large variances the default floor alone is lost in rounding.
+    const double slack = model_.floor_is_default ? -singular_slack(model_) : 0.0;
+    const bool clears = floor > 0.0 ? clears_floor(model_, clipped, slack, work.memptr())
+                                    : is_definite_where_it_varies(model_, clipped, work.memptr());
+    if (!clears) return false;
+    model_.floor = floor;
     work.zeros();
     const double distance = weighted_distance(model_, clipped);
     answer_ = {std::move(clipped), std::move(work), true, distance, {}};
+    is_clipped_ = true;
     result_.unchanged = unchanged;
     result_.method = leaves_route_open(options_) ? "direct" : to_string(settings().method);
     run_.record({.primal = 0.0, .dual = 0.0, .gap = 0.0});
@@ -123,8 +132,13 @@ class Calibrator {
     const auto timer = run_.time(Phase::setup);
     result_.method = to_string(settings().method);
     blocks = inspect_fixed_blocks(model_);
-    if (blocks.eigenvalue_limit >= model_.floor) return false;
-    limit_eigenvalue(model_, blocks.weakest * blocks.weakest.t(), answer_);
+    // Beside large variances the default floor is lost in the rounding of a singular block.
+    if (model_.floor_is_default && model_.floor > 0.0 && !blocks.null_vectors.empty()) {
+      drop_floor();
+      blocks = inspect_fixed_blocks(model_);
+    }
+    if (blocks.least_room >= 0.0) return false;
+    limit_room(model_, blocks.weakest * blocks.weakest.t(), answer_);
     return !answer_.conflict.empty();
   }
 
@@ -132,45 +146,48 @@ class Calibrator {
     if (!use_face) blocks.null_vectors.reset();
     std::optional<Status> status;
     while (!status && !leaves_route_open(options_)) {
-      status = run_named_method(model_, blocks, settings(), run_, answer_);
+      status = run_named_method(model_, blocks, settings(), run_, answer_, bound_);
     }
-    if (status == Status::solved && !answer_.valid && !make_valid(true)) {
-      result_.warnings.emplace_back(
-          "the published stop rule left a matrix that is not valid; the default method finished "
-          "it");
+    if (status == Status::solved && !answer_.valid && !proves_published_answer()) {
+      result_.warnings.push_back(fmt::format(
+          "the published stop rule left a matrix that is not {}; the default method finished it",
+          answer_.valid ? "proved nearest" : "valid"));
+      answer_.valid = false;
+      answer_.forces.reset();
       status = run_.limit_reached();
     }
-    while (!status) status = run_fused_admm(model_, blocks, run_, answer_);
+    while (!status) status = run_fused_admm(model_, blocks, run_, answer_, bound_);
     return *status;
+  }
+
+  /// The paper's rule is absolute, so small entries or weights meet it anywhere.
+  bool proves_published_answer() {
+    return make_valid(true) && run_.residuals_meet(published_slack * run_.tolerance());
+  }
+
+  void drop_floor() {
+    model_.floor = 0.0;
+    bound_.forget();
   }
 
   /// After a proof that the floor cannot be met: true if it was our floor, and may be the only
   /// cause.
   bool lowers_default_floor() {
     if (!model_.floor_is_default || model_.floor == 0.0) return false;
-    model_.floor = 0.0;
-    limit_eigenvalue(model_, answer_.multiplier, answer_);
+    drop_floor();
+    limit_room(model_, answer_.multiplier, answer_);
     return answer_.conflict.empty();
   }
 
   bool make_valid(bool may_search) {
     const auto timer = run_.time(Phase::termination);
     answer_.valid = repair(model_, answer_.matrix, may_search);
-    if (!answer_.multiplier.empty()) {
-      make_semidefinite(answer_.multiplier);
-      const double distance = weighted_distance(model_, answer_.matrix);
-      if (answer_.valid) record_gap(model_, distance, answer_, run_);
-      if (!answer_.valid)
-        answer_.lower_bound = distance_lower_bound(model_, answer_.multiplier, infinity);
-    }
+    if (answer_.valid) bound_.record_gap(weighted_distance(model_, answer_.matrix), run_);
     return answer_.valid;
   }
 
   void conclude(Status status) {
-    if (answer_.matrix.empty() || status == Status::infeasible) {
-      answer_.matrix = model_.target;
-      answer_.lower_bound = 0.0;
-    }
+    if (answer_.matrix.empty() || status == Status::infeasible) answer_.matrix = model_.target;
     if (status == Status::infeasible) {
       clip_to_bounds(model_, answer_.matrix);
       describe_conflict();
@@ -178,6 +195,7 @@ class Calibrator {
       make_valid(status == Status::iteration_limit || model_.n <= quick_search_order);
     }
     const auto timer = run_.time(Phase::termination);
+    if (status != Status::infeasible && !is_clipped_) bound_.hand_over(answer_);
     if (answer_.valid && model_.floor_is_default && model_.floor == 0.0 && !result_.unchanged) {
       result_.warnings.emplace_back(
           "the constraints force a singular or nearly singular matrix, so the eigenvalue floor is "
@@ -187,11 +205,14 @@ class Calibrator {
     result_.distance = weighted_distance(model_, answer_.matrix);
     result_.lower_bound = answer_.lower_bound;
     if (status == Status::solved && !options_.published &&
-        result_.distance - result_.lower_bound >
-            run_.tolerance() * distance_scale(model_, result_.distance)) {
+        distance_gap(model_, result_.distance, result_.lower_bound) > run_.tolerance()) {
       result_.warnings.emplace_back(
           "the iterates converged to rounding, but the distance is too small for its lower bound "
           "to be sharp; the gap is measured by entry");
+    }
+    if (model_.cleared_distance2 > 0.0) {
+      for (double* length : {&result_.distance, &result_.lower_bound})
+        *length = std::sqrt(square(*length) + model_.cleared_distance2);
     }
     result_.objective = 0.5 * square(result_.distance);
     result_.eigenvalue_floor = model_.floor;
@@ -219,6 +240,8 @@ class Calibrator {
   Run run_;
   Model model_;
   Answer answer_;
+  BestBound bound_{model_};
+  bool is_clipped_ = false;  // the answer is its own bound
   CalibrationResult result_;
 };
 

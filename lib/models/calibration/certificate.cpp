@@ -4,6 +4,7 @@
 
 #include "linalg/blas.hpp"
 #include "linalg/packed.hpp"
+#include "methods/termination/measures.hpp"
 
 namespace svip::detail::calibration {
 namespace {
@@ -17,7 +18,7 @@ std::pair<double, double> tightened(const Model& model, const arma::vec& root, s
   return {clip(i == j ? 0.0 : -reach, lower, upper), clip(reach, lower, upper)};
 }
 
-/// Sums the largest <Z, X> within the bounds over a changing set of variables.
+/// Sums the largest <Z, X - floor I> within the bounds over a changing set of variables.
 class Support {
  public:
   Support(const Model& model, const arma::mat& Z)
@@ -36,7 +37,8 @@ class Support {
   [[nodiscard]] double term(std::size_t i, std::size_t j) const {
     const auto [lower, upper] = tightened(model_, root_, i, j);
     const double value = Z_.at(i, j) * (Z_.at(i, j) > 0.0 ? upper : lower);
-    return value + 16.0 * epsilon * std::abs(value);  // rounding must not make a proof
+    // Rounding must not make a proof.
+    return value + 16.0 * epsilon * std::abs(value) - (i == j ? model_.floor * Z_.at(i, i) : 0.0);
   }
 
   const Model& model_;
@@ -59,6 +61,16 @@ bool clears_floor(const Model& model, const arma::mat& X, double slack, double* 
   return blas::cholesky(n, work);
 }
 
+bool is_definite_where_it_varies(const Model& model, const arma::mat& X, double* work) {
+  const std::size_t n = model.n;
+  for_columns(n, [&](std::size_t j) {
+    std::copy_n(X.colptr(j) + j, n - j, work + j * (n + 1));
+    const bool is_zero = X.at(j, j) == 0.0 && X.col(j).is_zero();
+    work[j * (n + 1)] = is_zero ? 1.0 : (1.0 - singular_slack(model)) * X.at(j, j);
+  });
+  return blas::cholesky(n, work);
+}
+
 void clip_to_bounds(const Model& model, arma::mat& X) {
   for_columns(model.n, [&](std::size_t j) {
     for (std::size_t i = j; i < model.n; ++i) X.at(i, j) = model.clipped(X.at(i, j), i, j);
@@ -71,35 +83,58 @@ double weighted_distance(const Model& model, const arma::mat& X) {
   })[0]);
 }
 
-double distance_lower_bound(const Model& model, const arma::mat& Z, double reach) {
+DualValue dual_function(const Model& model, const arma::mat& Z, double reach) {
   arma::vec root(model.n);
   for (std::size_t i = 0; i < model.n; ++i) {
     const double weight = model.weight(i, i);
     const double within_reach = weight > 0.0 ? model.target(i, i) + reach / weight : infinity;
     root[i] = std::sqrt(std::max(0.0, std::min(model.upper.diagonal[i], within_reach)));
   }
-  const double dual = sum_symmetric<1>(model.n, [&](std::size_t i, std::size_t j) {
+  const auto [dual, size] = sum_symmetric<2>(model.n, [&](std::size_t i, std::size_t j) {
     const auto [lower, upper] = tightened(model, root, i, j);
     const double weight2 = square(model.weight(i, j));
     const double c = model.target.at(i, j);
     const double z = Z.at(i, j);
     const double x = clip(weight2 > 0.0 ? c + z / weight2 : z > 0.0 ? upper : lower, lower, upper);
-    return std::array{0.5 * weight2 * square(x - c) - z * (i == j ? x - model.floor : x)};
-  })[0];
-  return dual > 0.0 ? std::sqrt(2.0 * dual) : 0.0;
+    const double cost = 0.5 * weight2 * square(x - c);
+    const double pull = z == 0.0 ? 0.0 : z * (i == j ? x - model.floor : x);
+    return std::array{cost - pull, cost + std::abs(pull)};
+  });
+  if (!std::isfinite(size)) return {.value = -infinity};
+  // Each term has a few roundings of its own, and those of the sum grow like a random walk.
+  const double rounding = (4.0 + std::sqrt(static_cast<double>(model.n))) * epsilon * size;
+  return {dual - rounding, rounding};
 }
 
-double distance_scale(const Model& model, double distance) {
-  return distance + 0.03 * model.typical_weight;
+double gap_floor(const Model& model) {
+  // At the default tolerance this excuses 3e-8 of a typical entry: about the default floor.
+  return 0.03 * model.typical_weight;
 }
 
-void record_gap(const Model& model, double distance, Answer& answer, Run& run) {
-  answer.lower_bound = std::min(distance, distance_lower_bound(model, answer.multiplier, distance));
-  run.record_gap((distance - answer.lower_bound) / distance_scale(model, distance));
+double distance_gap(const Model& model, double distance, double lower_bound) {
+  return relative_gap(distance - lower_bound, distance, gap_floor(model));
 }
 
-double limit_eigenvalue(const Model& model, const arma::mat& Z, Answer& answer) {
-  const double goal = model.floor - singular_slack(model) * model.unit.min();
+/// Each entry of weight zero takes the rounding of Z off the bound, which can swamp the square of a
+/// tiny distance. So can the singular slack of the largest variables. No iteration mends either.
+double gap_at_rounding(const Model& model, double distance, double lower_bound) {
+  constexpr double tiny_distance = 1e-4;
+  // At the default tolerance this excuses 1e-11 of the matrix: the slack, with room to spare.
+  constexpr double slack_share = 1e-5;
+  if (distance >= tiny_distance * model.mean_weight)
+    return distance_gap(model, distance, lower_bound);
+  const double by_entry = std::max(gap_floor(model), slack_share * model.mean_weight);
+  return relative_gap(distance - lower_bound, distance, static_cast<double>(model.n) * by_entry);
+}
+
+double avoidable_gap(const Model& model, double distance, double lower_bound) {
+  const double forced = dual_function(model, arma::zeros(model.n, model.n), distance).value;
+  const auto beyond = [=](double length) { return as_distance(0.5 * square(length) - forced); };
+  return distance_gap(model, beyond(distance), beyond(lower_bound));
+}
+
+double limit_room(const Model& model, const arma::mat& Z, Answer& answer) {
+  const double goal = -singular_slack(model);
   // A variable whose diagonal has no upper bound can never be part of a contradiction.
   std::vector<arma::uword> order;
   for (const arma::uword i : arma::uvec(arma::sort_index(Z.diag() % model.unit, "descend"))) {
@@ -112,7 +147,7 @@ double limit_eigenvalue(const Model& model, const arma::mat& Z, Answer& answer) 
   std::size_t count = 0;
   for (; count < order.size() && limit >= goal; ++count) {
     sum += support.share(order[count], std::span(order).first(count));
-    trace += Z(order[count], order[count]);
+    trace += Z(order[count], order[count]) * model.unit[order[count]];
     limit = std::min(limit, sum / trace);
   }
   answer.conflict.clear();
@@ -121,7 +156,7 @@ double limit_eigenvalue(const Model& model, const arma::mat& Z, Answer& answer) 
   order.resize(count);
   for (std::size_t k = count; k-- > 0 && order.size() > 1;) {
     const double fewer_sum = sum - support.share(order[k], order);
-    const double fewer_trace = trace - Z(order[k], order[k]);
+    const double fewer_trace = trace - Z(order[k], order[k]) * model.unit[order[k]];
     if (!(fewer_sum < goal * fewer_trace - 16.0 * epsilon * std::abs(sum))) continue;
     sum = fewer_sum;
     trace = fewer_trace;
@@ -129,7 +164,7 @@ double limit_eigenvalue(const Model& model, const arma::mat& Z, Answer& answer) 
   }
   std::sort(order.begin(), order.end());
   const arma::uvec variables(order);
-  const arma::mat certificate = Z(variables, variables) / trace;
+  const arma::mat certificate = Z(variables, variables) / arma::trace(Z(variables, variables));
   answer.multiplier.zeros(model.n, model.n);
   answer.multiplier(variables, variables) = certificate;
   answer.conflict = std::move(order);

@@ -25,7 +25,7 @@ arma::mat tabulate(std::size_t n, const Entry& entry) {
 Comparison::Comparison(const Calibration& problem, const arma::mat& result)
     : input_(problem.matrix), result_(result), scale_(result.n_rows, arma::fill::ones) {
   if (!problem.covariance) return;
-  scale_ = 1.0 / arma::sqrt(input_.diag());
+  scale_ = 1.0 / arma::sqrt(arma::clamp(input_.diag(), 0.0, infinity));
   scale_.replace(infinity, 0.0);
 }
 

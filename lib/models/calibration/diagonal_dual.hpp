@@ -2,8 +2,10 @@
 
 #include <armadillo>
 
+#include "linalg/packed.hpp"
+#include "linalg/symmetric_eigen.hpp"
 #include "methods/run.hpp"
-#include "models/calibration/certificate.hpp"
+#include "models/calibration/best_bound.hpp"
 
 namespace svip::detail::calibration {
 
@@ -38,8 +40,23 @@ class DiagonalDual {
   /// Takes the two parts from the answer's lower triangles, and turns them into X and Z: a
   /// congruence gives the positive part its exact diagonal. Records the residuals.
   void finish(Answer& answer, Run& run) const;
-  /// Checks a finished answer; `work` holds n^2 numbers.
-  bool confirm(Answer& answer, Run& run, double* work) const;
+  /// The finished answer of a decomposition of G + diag(y).
+  template <class T>
+  void write_answer(SymmetricEigen<T>& eigen, Answer& answer, Run& run) const {
+    const std::size_t n = model_.n;
+    for (const Side side : {Side::positive, Side::negative}) {
+      arma::mat& to = side == Side::positive ? answer.matrix : answer.multiplier;
+      to.set_size(n, n);
+      const T* part = eigen.rebuild(side);
+      for_packed(n, [&](std::size_t, std::size_t i, std::size_t j, double) {
+        to.at(i, j) = part[i + j * n];
+      });
+    }
+    finish(answer, run);
+  }
+  /// Checks a finished answer, and offers its multiplier; `work` holds n^2 numbers.
+  bool confirm(Answer& answer, Run& run, BestBound& bound, double* work,
+               bool at_rounding = false) const;
 
  private:
   const Model& model_;

@@ -60,6 +60,31 @@ void multiply_jacobian(SymmetricEigen<T>& eigen, const arma::vec& h, arma::vec& 
   if (side == Side::negative) product = h - product;
 }
 
+/// diag(Q (Omega o Q' diag(h) P) P'), where P is the positive side of Q. Omega is 1 within that
+/// side, and 2 value_k / (value_k - value_l) across.
+void multiply_graded_jacobian(SymmetricEigen<double>& eigen, const arma::vec& h,
+                              arma::vec& product) {
+  const std::size_t n = h.n_elem;
+  const std::size_t negatives = eigen.count(Side::negative);
+  const std::size_t rank = n - negatives;
+  const double* values = eigen.values().memptr();
+  const double* Q = eigen.vectors().memptr();
+  const double* P = Q + n * negatives;
+  double* thin = eigen.workspace();
+  double* core = thin + n * rank;
+  scale_rows(h, P, rank, thin);
+  blas::gemm(blas::Transpose::yes, n, rank, n, Q, thin, core);
+  for (std::size_t k = 0; k < rank; ++k) {
+    const double own = values[negatives + k];
+    for (std::size_t l = 0; l < negatives; ++l) core[l + k * n] *= 2.0 * own / (own - values[l]);
+  }
+  blas::gemm(blas::Transpose::no, n, rank, n, Q, core, thin);
+  product.zeros();
+  for (std::size_t k = 0; k < rank; ++k) {
+    for (std::size_t i = 0; i < n; ++i) product[i] += thin[i + k * n] * P[i + k * n];
+  }
+}
+
 /// With s_ik = Q_ik^2, over the positive side and over both:
 ///
 ///     slope_i = (sum of s_ik)^2 + 2 sum of s_ik t_ik value_k,

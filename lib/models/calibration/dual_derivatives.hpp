@@ -12,6 +12,10 @@ namespace svip::detail::calibration {
 template <class T>
 void multiply_jacobian(SymmetricEigen<T>& eigen, const arma::vec& h, arma::vec& product);
 
+/// The same without a subtraction from h, which would lose the small entries of a graded matrix.
+void multiply_graded_jacobian(SymmetricEigen<double>& eigen, const arma::vec& h,
+                              arma::vec& product);
+
 /// Each X_ii as a parabola in its own y_i: the first derivative, and half of the second.
 template <class T>
 void fit_parabolas(SymmetricEigen<T>& eigen, arma::vec& slope, arma::vec& bend);

@@ -1,6 +1,5 @@
 // Minimises theta(y) = 1/2 |(G + diag y)_+|^2 - b' y, whose gradient is diag((G + diag y)_+) - b.
 // The early steps run in single precision, and every step allows for the curvature of the gradient.
-#include "linalg/packed.hpp"
 #include "linalg/symmetric_eigen.hpp"
 #include "models/calibration/diagonal_dual.hpp"
 #include "models/calibration/dual_derivatives.hpp"
@@ -118,15 +117,7 @@ class NewtonStage {
 
   void write_answer(Answer& answer) {
     const auto timer = run_.time(Phase::psd_projection);
-    for (const Side side : {Side::positive, Side::negative}) {
-      arma::mat& to = side == Side::positive ? answer.matrix : answer.multiplier;
-      to.set_size(n_, n_);
-      const T* part = eigen_.rebuild(side);
-      for_packed(n_, [&](std::size_t, std::size_t i, std::size_t j, double) {
-        to.at(i, j) = part[i + j * n_];
-      });
-    }
-    dual_.finish(answer, run_);
+    dual_.write_answer(eigen_, answer, run_);
   }
 
   [[nodiscard]] T* workspace() { return eigen_.workspace(); }
@@ -173,23 +164,35 @@ class NewtonStage {
   arma::vec product_;
 };
 
-/// Hands an unfinished answer back, if a limit ends the solve at this iteration.
+/// Ends an iteration, and hands an unfinished answer back if a limit ends the solve. Damped steps
+/// can worsen the bound, so with `offers_all` it is given every multiplier.
 template <class T>
-std::optional<Status> stop_at_limit(NewtonStage<T>& stage, Run& run, Answer& answer) {
+std::optional<Status> stop_at_limit(NewtonStage<T>& stage, bool offers_all, Run& run,
+                                    Answer& answer, BestBound& bound) {
   // Rescaled to its diagonal the matrix is feasible, and no entry moves by more than this.
   run.record({.primal = 0.0, .dual = stage.error()});
   const std::optional<Status> limit = run.end_iteration();
-  if (limit) stage.write_answer(answer);
+  if (limit || offers_all) {
+    stage.write_answer(answer);
+    bound.offer(answer.multiplier, BestBound::Sign::likely);
+  }
   return limit;
 }
 
+/// Entries of about the size of correlations, with even weights, take full steps throughout.
+bool takes_full_steps(const Model& model, const DiagonalDual& dual) {
+  return dual.b().max() < 100.0 * dual.b().min() && max_norm(model.target) < 2.0 * model.unit.max();
+}
+
 /// Brings y to where one more step should finish.
-std::optional<Status> approach(const DiagonalDual& dual, arma::vec& y, Run& run, Answer& answer) {
+std::optional<Status> approach(const DiagonalDual& dual, bool offers_all, arma::vec& y, Run& run,
+                               Answer& answer, BestBound& bound) {
   NewtonStage<float> stage(dual, y, run);
   run.begin_iteration();
   stage.evaluate();
   for (bool progressing = true;; progressing = stage.search()) {
-    if (const std::optional<Status> limit = stop_at_limit(stage, run, answer)) return limit;
+    if (const std::optional<Status> limit = stop_at_limit(stage, offers_all, run, answer, bound))
+      return limit;
     if (!progressing) return std::nullopt;
     stage.move();
     if (stage.is_nearly_done()) return std::nullopt;
@@ -199,15 +202,19 @@ std::optional<Status> approach(const DiagonalDual& dual, arma::vec& y, Run& run,
 
 }  // namespace
 
-std::optional<Status> run_dual_newton(const Model& model, Run& run, Answer& answer) {
+std::optional<Status> run_dual_newton(const Model& model, Run& run, Answer& answer,
+                                      BestBound& bound) {
   constexpr int max_steps = 100;
   const DiagonalDual dual(model, 2.0 * singular_slack(model));
   arma::vec y = dual.start(answer);
+  // An offer costs a tenth of a step, which only a large matrix would notice.
+  const bool offers_all = model.n < 64 || !takes_full_steps(model, dual);
   const bool suits_single = model.n >= 64 && answer.multiplier.empty() &&
                             dual.b().max() < 100.0 * dual.b().min() &&
                             max_norm(model.target) < 100.0 * model.unit.min();
   if (suits_single) {
-    if (const std::optional<Status> limit = approach(dual, y, run, answer)) return limit;
+    if (const std::optional<Status> limit = approach(dual, offers_all, y, run, answer, bound))
+      return limit;
   }
 
   NewtonStage<double> stage(dual, y, run);
@@ -216,7 +223,7 @@ std::optional<Status> run_dual_newton(const Model& model, Run& run, Answer& answ
   const auto confirms = [&] {
     stage.write_answer(answer);
     const auto timer = run.time(Phase::termination);
-    if (!dual.confirm(answer, run, stage.workspace())) return false;
+    if (!dual.confirm(answer, run, bound, stage.workspace())) return false;
     static_cast<void>(run.end_iteration());
     return true;
   };
@@ -224,7 +231,7 @@ std::optional<Status> run_dual_newton(const Model& model, Run& run, Answer& answ
   for (int step = 0;; ++step) {
     const bool last = !progressing || step == max_steps;
     if ((last || stage.error() <= 1e3 * run.tolerance()) && confirms()) return Status::solved;
-    const std::optional<Status> limit = stop_at_limit(stage, run, answer);
+    const std::optional<Status> limit = stop_at_limit(stage, offers_all, run, answer, bound);
     if (limit || last) return limit;
     run.begin_iteration();
     stage.move();

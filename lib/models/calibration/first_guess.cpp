@@ -32,9 +32,16 @@ FirstGuess project_with_trace(const ScaledProblem& problem) {
 }  // namespace
 
 FirstGuess first_guess(const ScaledProblem& problem, const Answer& answer) {
-  FirstGuess guess = answer.matrix.empty() ? project_with_trace(problem)
-                                           : FirstGuess{problem.pack_matrix(answer.matrix),
-                                                        problem.pack_multiplier(answer.multiplier)};
+  FirstGuess guess;
+  if (!answer.matrix.empty() && !answer.multiplier.empty()) {
+    guess = {problem.pack_matrix(answer.matrix), problem.pack_multiplier(answer.multiplier)};
+  } else if (problem.is_graded) {
+    // A shift of the whole spectrum would swamp the small rows.
+    guess = {arma::min(arma::max(problem.target, problem.lower), problem.upper),
+             arma::zeros(problem.target.n_elem)};
+  } else {
+    guess = project_with_trace(problem);
+  }
   guess.penalty = 0.5 + 0.45 * problem.trace_ratio(guess.multiplier);
   return guess;
 }

@@ -38,7 +38,7 @@ class BlockSearch {
     const auto spare = [&](std::size_t k) {
       return std::max(0.0, model_.upper.diagonal[k] - model_.floor);
     };
-    return i == j ? infinity : (1.0 - 4.0 * epsilon) * std::sqrt(spare(i) * spare(j));
+    return i == j ? infinity : (1.0 - 4.0 * epsilon) * std::sqrt(spare(i)) * std::sqrt(spare(j));
   }
 
   /// Whether the entry can have only one value, which is then the one nearest to zero.
@@ -125,9 +125,8 @@ class BlockSearch {
     if (k < size && is_worst_case(block, embedded(k)))
       found_.room = std::min(found_.room, values[k]);
     arma::vec weakest = embedded(0);
-    const double limit = model_.floor + values[0] / dot(weakest, weakest);
-    if (limit < found_.eigenvalue_limit && is_worst_case(block, weakest)) {
-      found_.eigenvalue_limit = limit;
+    if (values[0] < found_.least_room && is_worst_case(block, weakest)) {
+      found_.least_room = values[0];
       found_.weakest = std::move(weakest);
     }
   }

@@ -9,14 +9,15 @@ namespace svip::detail::calibration {
 /// What the principal blocks in which every entry is forced, or held at a bound, say about the
 /// feasible set.
 struct FixedBlocks {
-  /// The smallest eigenvalue of any of them, which no feasible matrix exceeds.
-  double eigenvalue_limit = infinity;
-  /// The same on the unit-diagonal scale, less the floor, and leaving out the null vectors.
+  /// The smallest eigenvalue of any of them, less the floor, on the unit-diagonal scale. No
+  /// feasible matrix has more.
+  double least_room = infinity;
+  /// The same, leaving out the null vectors.
   double room = infinity;
   /// Columns v with (X - floor I) v = 0 for every feasible X. Without them such a problem has no
   /// multiplier, and first-order methods crawl.
   arma::mat null_vectors;
-  /// The eigenvector of eigenvalue_limit.
+  /// The eigenvector of least_room.
   arma::vec weakest;
 };
 

@@ -3,6 +3,25 @@
 #include "linalg/packed.hpp"
 
 namespace svip::detail::calibration {
+namespace {
+
+/// Null vectors of overlapping blocks repeat each other to well within this.
+constexpr double dependence = 1e-10;
+
+/// An orthonormal basis by Gram and Schmidt, who leave zeros and tiny entries as they are.
+/// Dependence is judged with the entries multiplied by `root_unit`.
+arma::mat graded_basis(const arma::mat& vectors, const arma::vec& root_unit) {
+  arma::mat basis(vectors.n_rows, 0);
+  for (std::size_t k = 0; k < vectors.n_cols; ++k) {
+    arma::vec rest = vectors.col(k);
+    for (int pass = 0; pass < 2; ++pass) rest -= basis * (basis.t() * rest);
+    if (arma::norm(rest % root_unit) > dependence * arma::norm(vectors.col(k) % root_unit))
+      basis.insert_cols(basis.n_cols, arma::normalise(rest));
+  }
+  return basis;
+}
+
+}  // namespace
 
 FlooredCone::FlooredCone(const ScaledProblem& problem, double floor, const arma::mat& null_vectors)
     : problem_(problem),
@@ -11,7 +30,10 @@ FlooredCone::FlooredCone(const ScaledProblem& problem, double floor, const arma:
       margin_(problem.n, arma::fill::zeros),
       normal_(packed_size(problem.n), arma::fill::zeros) {
   if (null_vectors.empty()) return;
-  if (!arma::orth(face_normals_, arma::normalise(null_vectors.each_col() / problem.d), 1e-10)) {
+  const arma::mat scaled = null_vectors.each_col() / problem.d;
+  if (problem.is_graded) {
+    face_normals_ = graded_basis(scaled, arma::sqrt(problem.unit));
+  } else if (!arma::orth(face_normals_, arma::normalise(scaled), dependence)) {
     throw NumericalFailure("a singular value decomposition failed");
   }
   square_.set_size(problem.n, problem.n);
@@ -28,13 +50,33 @@ void FlooredCone::project(View argument, Span out) {
   add_to_diagonal(out, -1.0, margin_);
   if (has_face()) restrict_to_face(out);
   const std::int64_t exact_before = projection_.counts().exact;
-  projection_.project(out, allowed_error_);
+  if (problem_.is_graded) {
+    project_graded(out);
+  } else {
+    projection_.project(out, allowed_error_);
+  }
   was_exact_ = projection_.counts().exact > exact_before;
   has_own_decomposition_ = true;
   add_to_diagonal(out, 1.0, margin_);
   if (has_face()) restrict_to_face(out);
   add_to_diagonal(out, 1.0, floor_);
+  if (problem_.is_graded) return;
   for_entries(out.size(), [=](std::size_t k) { normal[k] = out[k] - normal[k]; });
+}
+
+/// The normal holds the argument at first. It is built from its parts, within the face and across
+/// it, because a subtraction would lose its small entries.
+void FlooredCone::project_graded(Span u) {
+  if (has_face()) {
+    add_to_diagonal(normal_, -1.0, floor_);
+    split_off_face(normal_);
+  }
+  projection_.project_graded(u, normal_);
+  if (!has_face()) return;
+  square_ = face_normals_ * thin_.t();
+  for_packed(problem_.n, [&](std::size_t k, std::size_t i, std::size_t j, double factor) {
+    normal_[k] -= factor * (square_.at(i, j) + square_.at(j, i));
+  });
 }
 
 bool FlooredCone::certain_normal(Span out) {
@@ -53,18 +95,23 @@ void FlooredCone::add_to_diagonal(Span u, double sign, const arma::vec& entries)
   for (std::size_t j = 0; j < problem_.n; ++j) u[packed_column(problem_.n, j)] += sign * entries[j];
 }
 
-void FlooredCone::restrict_to_face(Span u) {
+void FlooredCone::split_off_face(View u) {
   const std::size_t n = problem_.n;
   const arma::mat& V = face_normals_;
   unpack_lower(n, square_.memptr(), [=](std::size_t k) { return u[k]; });
   mirror_lower(n, square_.memptr());
-  // Q M Q = M - V K' - K V', with K = M V - V (V' M V) / 2.
+  // K = M V - V (V' M V) / 2.
   thin_ = square_ * V;
   core_ = 0.5 * V.t() * thin_;
   thin_ -= V * core_;
+}
+
+void FlooredCone::restrict_to_face(Span u) {
+  const arma::mat& V = face_normals_;
+  split_off_face(u);
   square_ -= V * thin_.t();
   square_ -= thin_ * V.t();
-  pack_lower(n, square_.memptr(), u.data());
+  pack_lower(problem_.n, square_.memptr(), u.data());
 }
 
 }  // namespace svip::detail::calibration

@@ -26,14 +26,22 @@ class FlooredCone {
   /// that decomposition was not exact.
   bool certain_normal(Span out);
 
+  /// How far the diagonal of `normal` must rise to outweigh the error of the projection, by
+  /// estimate. Infinite after an expansion.
+  [[nodiscard]] double normal_error() const { return projection_.last_error(); }
+
   [[nodiscard]] bool was_exact() const { return was_exact_; }
   /// Replaces u by its negative part, without the noise of its smallest eigenvalues, using this
   /// cone's workspace.
   void negative_part_of(Span u);
 
  private:
+  void project_graded(Span u);
   void add_to_diagonal(Span u, double sign, const arma::vec& entries) const;
-  /// u <- Q u Q, where Q projects off the null vectors.
+  /// With Q projecting off the null vectors V, finds the K in `thin_` for which Q u Q is
+  /// u - V K' - K V'. It leaves u in `square_`.
+  void split_off_face(View u);
+  /// u <- Q u Q.
   void restrict_to_face(Span u);
 
   const ScaledProblem& problem_;

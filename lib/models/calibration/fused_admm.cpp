@@ -19,11 +19,12 @@ constexpr std::size_t anderson_history = 8;
 
 class FusedAdmm final : public Iteration {
  public:
-  FusedAdmm(const ScaledProblem& problem, FlooredCone& cone, double rho, Run& run)
+  FusedAdmm(const ScaledProblem& problem, FlooredCone& cone, double rho, bool tunes, Run& run)
       : problem_(problem),
         cone_(cone),
         run_(run),
         rho_(rho),
+        tunes_(tunes),
         X_(packed_size(problem.n), arma::fill::none),
         Y_(packed_size(problem.n), arma::fill::none),
         schedule_(run.iterations() + 3, 2.0) {}
@@ -48,14 +49,15 @@ class FusedAdmm final : public Iteration {
 
   /// Balances how far Z and X have moved since the last look.
   bool retune(Span v) override {
-    if (!schedule_.is_due(run_.iterations())) return false;
+    if (!tunes_ || !schedule_.is_due(run_.iterations())) return false;
     const View normal = cone_.normal();
     const bool has_checkpoint = !X_then_.empty();
     if (!has_checkpoint) X_then_ = Z_then_ = arma::vec(v.size(), arma::fill::zeros);
     const auto [primal2, dual2] = sum_entries<2>(v.size(), [&, kappa = kappa()](std::size_t k) {
       const double z = kappa * normal[k];
-      return std::array{square(X_[k] - std::exchange(X_then_[k], X_[k])),
-                        square(z - std::exchange(Z_then_[k], z))};
+      const double weight = problem_.is_graded ? problem_.evening[k] : 1.0;
+      return std::array{square(weight * (X_[k] - std::exchange(X_then_[k], X_[k]))),
+                        square(weight * (z - std::exchange(Z_then_[k], z)))};
     });
     // X drifts where the weights are tiny; that is no reason to lose hold of Z.
     const double least = 0.15 * problem_.trace_ratio(Z_then_) / rho_;
@@ -72,7 +74,7 @@ class FusedAdmm final : public Iteration {
     return true;
   }
 
-  [[nodiscard]] View weights() const override { return {}; }
+  [[nodiscard]] View weights() const override { return problem_.evening; }
 
  private:
   void project_on_box(View v) {
@@ -95,6 +97,7 @@ class FusedAdmm final : public Iteration {
   FlooredCone& cone_;
   Run& run_;
   double rho_;
+  bool tunes_;
   arma::vec X_;
   arma::vec Y_;
   PenaltySchedule schedule_;
@@ -105,13 +108,14 @@ class FusedAdmm final : public Iteration {
 }  // namespace
 
 std::optional<Status> run_fused_admm(const Model& model, const FixedBlocks& blocks, Run& run,
-                                     Answer& answer) {
+                                     Answer& answer, BestBound& bound) {
   auto setup = run.time(Phase::setup);
-  const ScaledProblem problem(model, true, answer.multiplier);
+  const ScaledProblem problem(model, true, answer);
   FirstGuess guess = first_guess(problem, answer);
   FlooredCone cone(problem, model.floor, blocks.null_vectors);
-  FusedAdmm method(problem, cone, guess.penalty, run);
-  Referee referee(model, problem, cone, blocks.room, run, answer);
+  // No one penalty suits the rows of a graded model until its scaling has settled, and then 1 does.
+  FusedAdmm method(problem, cone, guess.penalty, !model.is_graded, run);
+  Referee referee(model, problem, cone, blocks.room, run, answer, bound);
   arma::vec v = std::move(guess.matrix);
   add_scaled(v, -1.0 / method.kappa(), guess.multiplier);
   guess.multiplier.reset();
@@ -121,8 +125,7 @@ std::optional<Status> run_fused_admm(const Model& model, const FixedBlocks& bloc
 
   const Status status = iterate(
       method, v, anderson_history, [&] { return referee.judge(method.candidate()); }, run);
-  if (status != Status::solved && status != Status::infeasible)
-    answer = referee.copy(method.candidate());
+  if (!answer.valid && status != Status::infeasible) answer = referee.copy(method.candidate());
   return referee.wants_restart() ? run.limit_reached() : status;
 }
 

@@ -60,8 +60,9 @@ void check_diagonal(const Calibration& problem) {
     reject("diagonal: it cannot be free for a covariance, whose variances are kept");
   }
   if (!problem.covariance && problem.diagonal != Diagonal::keep) return;
-  for (std::size_t i = 0; i < problem.matrix.n_rows; ++i) {
-    const double variance = problem.matrix(i, i);
+  const arma::vec variances = rounded_variances(problem.matrix);
+  for (std::size_t i = 0; i < variances.n_elem; ++i) {
+    const double variance = variances[i];
     if (std::isnan(variance)) {
       reject("matrix: the variance of variable {} is missing, but it is to be kept",
              variable_name(problem, i));
@@ -74,6 +75,18 @@ void check_diagonal(const Calibration& problem) {
 }
 
 }  // namespace
+
+arma::vec rounded_variances(const arma::mat& matrix) {
+  // A variance formed as E[x^2] - E[x]^2 errs by epsilon E[x^2]. The other variances are the only
+  // hint of that size, and this allows for a mean of a hundred standard deviations.
+  constexpr double rounding_share = 1e4 * epsilon;
+  arma::vec variances = matrix.diag();
+  double largest = 0.0;
+  for (const double variance : variances) largest = std::fmax(largest, variance);
+  return variances.transform([=](double variance) {
+    return variance < 0.0 && -variance <= rounding_share * largest ? 0.0 : variance;
+  });
+}
 
 std::string variable_name(const Calibration& problem, std::size_t index) {
   if (problem.labels.empty()) return std::to_string(index + 1);

@@ -9,6 +9,9 @@ namespace svip::detail::calibration {
 /// Throws InputError for a wrong shape, or an entry that is wrong by itself.
 void check_input(const Calibration& problem);
 
+/// The variances, with 0 for a negative one that is the rounding of a zero.
+arma::vec rounded_variances(const arma::mat& matrix);
+
 /// "3" or "3 (label)", for the input's variable of that index.
 std::string variable_name(const Calibration& problem, std::size_t index);
 

@@ -80,7 +80,7 @@ Answer answer_from(const DiagonalDual& dual, const arma::vec& y, const arma::mat
 
 }  // namespace
 
-std::optional<Status> run_low_rank(const Model& model, Run& run, Answer& answer) {
+std::optional<Status> run_low_rank(const Model& model, Run& run, Answer& answer, BestBound& bound) {
   const std::size_t n = model.n;
   if (n < smallest_low_rank_order) return std::nullopt;
   // The margin absorbs the square of the Ritz residuals.
@@ -114,7 +114,7 @@ std::optional<Status> run_low_rank(const Model& model, Run& run, Answer& answer)
       const auto checking = run.time(Phase::termination);
       answer = answer_from(dual, y, F, run);
       arma::mat work(n, n, arma::fill::none);
-      return dual.confirm(answer, run, work.memptr()) ? Status::solved : limit;
+      return dual.confirm(answer, run, bound, work.memptr()) ? Status::solved : limit;
     }
     y = next;
   }

@@ -2,8 +2,10 @@
 
 #include <cmath>
 
+#include "linalg/graded_eigen.hpp"
 #include "linalg/packed.hpp"
 #include "models/calibration/input_checks.hpp"
+#include "models/calibration/likely_mistakes.hpp"
 #include "support/errors.hpp"
 
 namespace svip::detail::calibration {
@@ -25,6 +27,34 @@ arma::mat symmetrised(const arma::mat& cells, const arma::uvec& kept, const Comb
   return result;
 }
 
+/// Whether the floor, the bounds and the fixed entries all let row i be zero.
+bool allows_zero_row(const Calibration& problem, std::size_t i) {
+  const auto at = [](const Calibration::Bound& bound, std::size_t row, std::size_t column) {
+    const auto* cells = std::get_if<arma::mat>(&bound);
+    return cells != nullptr ? cells->at(row, column) : std::get<double>(bound);
+  };
+  const auto forbids = [&](std::size_t row, std::size_t column) {
+    const bool is_fixed =
+        !problem.fixed.empty() && problem.fixed(row, column) + problem.fixed(column, row) > 0.0;
+    return at(problem.lower, row, column) > 0.0 || at(problem.upper, row, column) < 0.0 ||
+           (is_fixed && problem.matrix(row, column) != 0.0);
+  };
+  for (std::size_t j = 0; j < problem.matrix.n_rows; ++j) {
+    if (j != i && (forbids(i, j) || forbids(j, i))) return false;
+  }
+  return problem.min_eigenvalue.value_or(0.0) == 0.0;
+}
+
+/// (W_ij C_ij)^2, or 0 if the entry is missing.
+double cost_of_zero(const Calibration& problem, std::size_t i, std::size_t j) {
+  const arma::mat& W = problem.weights;
+  const double weight2 = W.empty()    ? 1.0
+                         : W.is_vec() ? W[i] * W[j]
+                                      : 0.5 * (square(W(i, j)) + square(W(j, i)));
+  const double entry = mean_of_present(problem.matrix(i, j), problem.matrix(j, i));
+  return std::isnan(entry) ? 0.0 : weight2 * square(entry);
+}
+
 class ModelBuilder {
  public:
   ModelBuilder(const Calibration& problem, std::vector<std::string>& warnings)
@@ -33,6 +63,7 @@ class ModelBuilder {
   Model build() {
     choose_variables();
     read_target();
+    warn_of_likely_mistakes(problem_, warnings_);
     read_weights();
     model_.lower = read_bound(problem_.lower, -infinity);
     model_.upper = read_bound(problem_.upper, infinity);
@@ -48,25 +79,57 @@ class ModelBuilder {
     return cell_name(problem_, model_.kept[i], model_.kept[j]);
   }
 
+  [[nodiscard]] bool keeps_variances() const {
+    return problem_.covariance || problem_.diagonal == Diagonal::keep;
+  }
+
   /// A variable of zero variance has no correlations: its covariances can only be zero.
   void choose_variables() {
-    const arma::mat& matrix = problem_.matrix;
-    const arma::vec variances = matrix.diag();
-    model_.kept = arma::regspace<arma::uvec>(0, matrix.n_rows - 1);
-    if (problem_.covariance) {
-      model_.kept = arma::find(variances > 0.0);
-      model_.deviation = arma::sqrt(variances(model_.kept));
-      for (const arma::uword i : arma::uvec(arma::find(variances == 0.0))) clear_variable(i);
+    model_.kept = arma::regspace<arma::uvec>(0, problem_.matrix.n_rows - 1);
+    if (keeps_variances()) {
+      read_variances();
+      const arma::uvec constant = arma::find(variances_ == 0.0);
+      const auto may_vanish = [&](arma::uword i) { return allows_zero_row(problem_, i); };
+      // Constraints that forbid a zero row are left for the proof of their contradiction.
+      if (!constant.empty() &&
+          (problem_.covariance || std::all_of(constant.begin(), constant.end(), may_vanish)))
+        leave_out(constant);
     }
+    if (problem_.covariance) model_.deviation = arma::sqrt(variances_(model_.kept));
     model_.n = model_.kept.n_elem;
+  }
+
+  void leave_out(const arma::uvec& constant) {
+    model_.kept = arma::find(variances_ > 0.0);
+    for (const arma::uword i : constant) clear_variable(i);
+    if (problem_.min_eigenvalue > 0.0) {
+      warnings_.push_back(fmt::format(
+          "variable {} has zero variance, so the result has an eigenvalue of 0; the floor of {} "
+          "holds only for the correlations of the variables that vary",
+          variable_name(problem_, constant[0]), problem_.min_eigenvalue.value_or(0.0)));
+    }
+  }
+
+  void read_variances() {
+    variances_ = rounded_variances(problem_.matrix);
+    for (const arma::uword i : arma::uvec(arma::find(problem_.matrix.diag() < 0.0))) {
+      model_.input_was_edited = true;
+      warnings_.push_back(fmt::format(
+          "the variance of variable {} is {}, negative only by rounding; it is taken as zero",
+          variable_name(problem_, i), problem_.matrix(i, i)));
+    }
   }
 
   void clear_variable(std::size_t i) {
     const arma::mat& matrix = problem_.matrix;
     bool cleared = false;
     for (std::size_t j = 0; j < matrix.n_rows; ++j) {
-      if (matrix(i, j) == 0.0 && matrix(j, i) == 0.0) continue;
+      if (j == i || (matrix(i, j) == 0.0 && matrix(j, i) == 0.0)) continue;
       cleared = true;
+      // A pair of cleared variables is met twice.
+      if (!problem_.covariance)
+        model_.cleared_distance2 +=
+            (variances_[j] > 0.0 ? 2.0 : 1.0) * cost_of_zero(problem_, i, j);
       if (!problem_.fixed.empty() && problem_.fixed(i, j) + problem_.fixed(j, i) > 0.0) {
         reject("fixed: {} must become 0, because variable {} has zero variance",
                cell_name(problem_, i, j), variable_name(problem_, i));
@@ -82,7 +145,10 @@ class ModelBuilder {
   void read_target() {
     model_.target = symmetrised(problem_.matrix, model_.kept, mean_of_present);
     if (!problem_.matrix.is_symmetric()) note_asymmetry();
-    if (!problem_.covariance) return;
+    if (!problem_.covariance) {
+      if (keeps_variances()) model_.target.diag() = variances_(model_.kept);
+      return;
+    }
     const arma::vec& deviation = model_.deviation;
     for_columns(model_.n, [&](std::size_t j) {
       for (std::size_t i = 0; i < model_.n; ++i)
@@ -166,16 +232,7 @@ class ModelBuilder {
   void set_diagonal() {
     if (problem_.diagonal == Diagonal::free) return;
     arma::vec diagonal = model_.target.diag();
-    if (problem_.diagonal == Diagonal::one) {
-      const arma::uvec unusual = arma::find(arma::abs(diagonal - 1.0) > 0.01 && diagonal != 0.0, 1);
-      if (!unusual.empty()) {
-        warnings_.push_back(fmt::format(
-            "the diagonal is not 1 (variable {} has {}), and is set to 1; if this is a covariance "
-            "matrix, use --covariance",
-            variable_name(problem_, unusual[0]), diagonal[unusual[0]]));
-      }
-      diagonal.ones();
-    }
+    if (problem_.diagonal == Diagonal::one) diagonal.ones();
     model_.lower.diagonal = model_.upper.diagonal = diagonal;
   }
 
@@ -215,6 +272,25 @@ class ModelBuilder {
     }
   }
 
+  /// The size that a free diagonal takes: its own, or what a covariance needs beside the other
+  /// variance, C_ij^2 / C_jj; or |C_ij|, if that variance must grow too.
+  [[nodiscard]] arma::vec free_units() const {
+    const auto size = [&](std::size_t i, std::size_t j) {
+      const double entry = std::abs(model_.clipped(model_.target.at(i, j), i, j));
+      return i == j ? std::max(entry, problem_.min_eigenvalue.value_or(0.0)) : entry;
+    };
+    arma::vec own(model_.n);
+    for (std::size_t i = 0; i < model_.n; ++i) own[i] = size(i, i);
+    arma::vec unit = own;
+    for_columns(model_.n, [&](std::size_t j) {
+      for (std::size_t i = 0; i < model_.n; ++i) {
+        const double entry = size(i, j);
+        if (entry > 0.0) unit[j] = std::max(unit[j], entry * (entry / std::max(own[i], entry)));
+      }
+    });
+    return unit;
+  }
+
   void set_scales() {
     if (model_.n == 0) return;
     arma::vec& unit = model_.unit;
@@ -228,23 +304,32 @@ class ModelBuilder {
               variable_name(problem_, i));
         }
       }
-      unit.fill(std::max(max_norm(model_.target), model_.lower.diagonal.max()));
+      unit = free_units();
     }
-    unit.replace(0.0, unit.max() > 0.0 ? unit.max() : 1.0);
+    // A row of zeros has no scale of its own, and borrows the smallest.
+    const arma::vec positive = arma::nonzeros(unit);
+    unit.replace(0.0, positive.empty() ? 1.0 : positive.min());
     model_.floor_is_default = !problem_.min_eigenvalue;
-    model_.floor = problem_.min_eigenvalue.value_or(default_floor * std::min(1.0, unit.min()));
+    // A zero row that is left out keeps an eigenvalue at 0, on the scale that the floor refers to.
+    const bool is_singular = !problem_.covariance && model_.n < problem_.matrix.n_rows;
+    model_.floor = problem_.min_eigenvalue.value_or(is_singular ? 0.0 : default_floor * unit.min());
 
     const arma::vec rank_one = arma::nonzeros(arma::square(model_.root_weight) % unit);
     const arma::vec elements = arma::nonzeros(model_.element_weight);
     const auto mean_log = [](const arma::vec& v) {
       return v.empty() ? 0.0 : arma::mean(arma::log(v));
     };
-    model_.typical_weight = std::exp(mean_log(rank_one) + mean_log(elements));
+    const double element = std::exp(mean_log(elements));
+    model_.typical_weight = std::exp(mean_log(rank_one)) * element;
+    model_.mean_weight = (rank_one.empty() ? 1.0 : arma::mean(rank_one)) * element;
+    model_.spread = rank_one.empty() ? 1.0 : rank_one.max() / rank_one.min();
+    model_.is_graded = are_graded(rank_one);
   }
 
   const Calibration& problem_;
   std::vector<std::string>& warnings_;
   Model model_;
+  arma::vec variances_;  // of all variables, if they are kept
   arma::uvec missing_;
 };
 

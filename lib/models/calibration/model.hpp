@@ -34,10 +34,19 @@ struct Model {
   arma::vec unit;
   /// The geometric mean of W_ij sqrt(unit_i unit_j) where it is positive.
   double typical_weight = 1.0;
+  /// Their arithmetic mean along the diagonal, for a typical element weight.
+  double mean_weight = 1.0;
+  /// The ratio of the largest of those to the smallest.
+  double spread = 1.0;
+  /// The spread is so wide that the distance hardly sees the small ones.
+  bool is_graded = false;
   double floor = 0.0;
   bool floor_is_default = true;
   /// The input's index of each variable; those with zero variance are left out.
   arma::uvec kept;
+  /// What clearing their rows adds to the squared distance, unless that is on the correlation
+  /// scale.
+  double cleared_distance2 = 0.0;
   /// Standard deviations, for a covariance; otherwise empty.
   arma::vec deviation;
   bool input_was_edited = false;  ///< averaged, filled in or cleared

@@ -43,21 +43,22 @@ bool has_settled(Splitting& splitting, View change, double tolerance) {
 }  // namespace
 
 std::optional<Status> run_named_method(const Model& model, const FixedBlocks& blocks,
-                                       Settings settings, Run& run, Answer& answer) {
+                                       Settings settings, Run& run, Answer& answer,
+                                       BestBound& bound) {
   auto setup = run.time(Phase::setup);
   settings.equilibrate = false;
-  const ScaledProblem problem(model, !settings.published, answer.multiplier);
+  const ScaledProblem problem(model, !settings.published, answer);
   Point start = starting_point(problem, answer, settings);
   FlooredCone cone(problem, model.floor, blocks.null_vectors);
   if (!settings.published && answer.matrix.empty()) cone.set_allowed_error(1e-3 * norm(start.x));
-  BoundProblem bound(two_block_problem(problem, cone));
+  BoundProblem two_blocks(two_block_problem(problem, cone));
   Kept kept;
-  Splitting splitting(bound, settings, kept);
+  Splitting splitting(two_blocks, settings, kept);
   const std::unique_ptr<TwoBlockMethod> method = make_method(splitting, run);
   arma::vec w = method->start({start.x, start.y, start.lambda});
   start = {};
   splitting.begin(run.iterations());
-  Referee referee(model, problem, cone, blocks.room, run, answer);
+  Referee referee(model, problem, cone, blocks.room, run, answer, bound);
   setup.stop();
 
   const auto candidate = [&] {
@@ -66,12 +67,8 @@ std::optional<Status> run_named_method(const Model& model, const FixedBlocks& bl
   };
   run.offer_point([&] { return referee.copy(candidate()); });
   const Judge by_the_paper = [&]() -> std::optional<Status> {
-    referee.measure(candidate());
-    const bool settled = has_settled(splitting, method->change(w), run.tolerance()) &&
-                         run.residuals_meet(published_slack * run.tolerance());
-    if (settled) return Status::solved;
-    return referee.proves_infeasible(candidate()) ? std::optional(Status::infeasible)
-                                                  : std::nullopt;
+    return referee.judge_published(candidate(),
+                                   has_settled(splitting, method->change(w), run.tolerance()));
   };
   const Judge by_proof = [&] { return referee.judge(candidate()); };
   const Status status = iterate(*method, w, settings.published ? 0 : Anderson::max_memory,

@@ -1,6 +1,8 @@
 #include "models/calibration/referee.hpp"
 
 #include "linalg/packed.hpp"
+#include "methods/settings.hpp"
+#include "methods/termination/measures.hpp"
 #include "models/calibration/repair.hpp"
 
 namespace svip::detail::calibration {
@@ -11,56 +13,106 @@ namespace {
 constexpr double projection_accuracy = 0.25;
 /// Beyond this, a new scaling is worth the restart.
 constexpr double max_imbalance = 10.0;
+/// The forces of small rows swing by more than that while the large rows settle.
+constexpr double max_graded_imbalance = 100.0;
+/// A penalty far above what suits a row would make its dual residual small anywhere. A balanced
+/// scaling stays within this factor.
+constexpr double max_penalty_excess = 30.0;
+/// Residuals this small leave nothing for more iterations to mend.
 constexpr double rounding_residual = 1e-13;
-constexpr double tiny_distance = 1e-4;
+
+/// Small variables give way to an error in a large one, by up to the ratio of their standard
+/// deviations, or else by its square root. So a graded model needs more digits than it promises.
+double needed_accuracy(const Model& model, double tolerance) {
+  if (!model.is_graded) return tolerance;
+  const double amplified = std::max(tolerance / std::sqrt(model.spread), 10.0 * square(tolerance));
+  return std::min(tolerance, std::max(amplified, StallWatch::usual_rounding));
+}
 
 }  // namespace
 
 Referee::Referee(const Model& model, const ScaledProblem& problem, FlooredCone& cone, double room,
-                 Run& run, Answer& answer)
+                 Run& run, Answer& answer, BestBound& bound)
     : model_(model),
       problem_(problem),
       cone_(cone),
       run_(run),
       answer_(answer),
+      bound_(bound),
+      accuracy_(needed_accuracy(model, run.tolerance())),
       inverse_root_unit_(1.0 / arma::sqrt(problem.unit)),
+      root_penalties_(model.n),
       column_errors_(column_error_count, model.n),
       packed_work_(packed_size(model.n), arma::fill::none),
       room_(room),
-      next_scaling_check_(2 * run.iterations() + 20),
+      // The forces of a graded model may lie dozens of new scalings away, so each stage stays
+      // short.
+      origin_(model.is_graded ? run.iterations() - run.iterations() / 25 : 0),
+      next_scaling_check_(2 * run.iterations() - origin_ + 20),
       next_probe_(run.iterations() + 5) {}
 
 std::optional<Status> Referee::judge(const Candidate& candidate) {
-  measure(candidate);
+  measure(candidate, max_penalty_excess);
+  offer_multiplier(candidate);
+  const double residual = largest(run_.residuals());
+  const bool stalled = stall_watch_.has_stalled(run_.iterations(), residual);
   needs_exact_ = false;
   // Y clears the floor once |X - Y|_2 is below the margin; the 2-norm is at least |.|_F / sqrt(n).
   const double least_norm = relative_mismatch_ / std::sqrt(static_cast<double>(model_.n));
   const bool promising =
       least_norm <= margin_ + singular_slack(model_) && relative_mismatch_ <= next_attempt_;
-  if (run_.residuals_meet(run_.tolerance()) && (promising || run_.iterations() >= next_probe_) &&
-      confirm(candidate)) {
+  if (run_.residuals_meet(stalled ? run_.tolerance() : accuracy_) &&
+      (promising || stalled || run_.iterations() >= next_probe_) &&
+      confirm(candidate, stalled || residual <= rounding_residual)) {
     return Status::solved;
   }
-  if (run_.iterations() >= std::max(next_probe_, slow_iterations) && confirm_by_repair(candidate)) {
+  if ((stalled || run_.iterations() >= std::max(next_probe_, slow_iterations)) &&
+      confirm_by_repair(candidate)) {
     return Status::solved;
+  }
+  if (stalled && !needs_exact_) {
+    give_up(candidate);
+    return std::nullopt;
   }
   if (proves_infeasible(candidate)) return Status::infeasible;
-  if (run_.iterations() >= next_scaling_check_) {
-    next_scaling_check_ *= 2;
-    wants_restart_ = problem_.imbalance(multiplier_diagonal(candidate)) > max_imbalance;
-    if (wants_restart_) return Status::iteration_limit;
-  }
+  wants_restart_ = needs_new_scaling(candidate);
+  if (wants_restart_) return Status::iteration_limit;
   steer_margin(candidate);
   cone_.set_allowed_error(needs_exact_ ? 0.0 : projection_accuracy * mismatch_);
   return std::nullopt;
 }
 
+std::optional<Status> Referee::judge_published(const Candidate& candidate, bool has_settled) {
+  measure(candidate, infinity);
+  offer_multiplier(candidate);
+  // Large entries can hold the change above an absolute tolerance by their rounding alone.
+  const bool stalled = stall_watch_.has_stalled(run_.iterations(), largest(run_.residuals()));
+  if (stalled || (has_settled && run_.residuals_meet(published_slack * run_.tolerance()))) {
+    measure(candidate, max_penalty_excess);
+    if (has_settled) return Status::solved;
+    give_up(candidate);
+  }
+  return proves_infeasible(candidate) ? std::optional(Status::infeasible) : std::nullopt;
+}
+
+bool Referee::needs_new_scaling(const Candidate& candidate) {
+  if (run_.iterations() < next_scaling_check_) return false;
+  next_scaling_check_ += next_scaling_check_ - origin_;
+  return problem_.imbalance(multiplier_diagonal(candidate)) >
+         (model_.is_graded ? max_graded_imbalance : max_imbalance);
+}
+
 /// The primal residual is the largest entry of X - Y. The dual one is the largest move of Y in a
 /// projected gradient step on the Lagrangian. Both are relative to the diagonal.
-void Referee::measure(const Candidate& candidate) {
+void Referee::measure(const Candidate& candidate, double excess) {
   const std::size_t n = model_.n;
   const double kappa = candidate.multiplier_scale;
+  for (std::size_t j = 0; j < n; ++j) {
+    const double suited = problem_.row_penalty(j, kappa * cone_.normal()[packed_column(n, j)]);
+    root_penalties_[j] = std::sqrt(std::min(kappa, excess * suited));
+  }
   for_columns(n, [&](std::size_t j) {
+    const double* root_penalty = root_penalties_.memptr();
     const std::size_t start = packed_column(n, j) - j;
     const double* x = candidate.cone_point.data() + start;
     const double* y = candidate.box_point.data() + start;
@@ -79,7 +131,8 @@ void Referee::measure(const Candidate& candidate) {
     for (std::size_t i = j; i < n; ++i) {
       const double to_unit = inverse_root[i] * inverse_root[j];
       const double gradient = weight2[i] * (y[i] - c[i]) - kappa * normal[i];
-      const double moved = clip(y[i] - gradient / (weight2[i] + kappa), lower[i], upper[i]) - y[i];
+      const double curvature = weight2[i] + root_penalty[i] * root_penalty[j];
+      const double moved = clip(y[i] - gradient / curvature, lower[i], upper[i]) - y[i];
       mismatch2 += square(x[i] - y[i]);
       relative2 += square(to_unit * (x[i] - y[i]));
       distance2 += weight2[i] * square(y[i] - c[i]);
@@ -103,6 +156,17 @@ arma::vec Referee::multiplier_diagonal(const Candidate& candidate) const {
   return candidate.multiplier_scale * diagonal;
 }
 
+/// An expansion's multiplier is too far from the cone to bound anything cheaply.
+void Referee::offer_multiplier(const Candidate& candidate) {
+  if (cone_.normal_error() == infinity) return;
+  arma::mat Z;
+  problem_.unpack_multiplier(cone_.normal(), candidate.multiplier_scale, Z);
+  Z.diag() += cone_.normal_error() * candidate.multiplier_scale * problem_.objective_scale *
+              arma::square(problem_.d);
+  // On a face Z is semidefinite only within it, which a Cholesky factorisation cannot check.
+  bound_.offer(std::move(Z), cone_.has_face() ? BestBound::Sign::certain : BestBound::Sign::likely);
+}
+
 /// A margin m lengthens the distance by about m <Z, diag(unit)> / distance. It may use up to half
 /// of the tolerance.
 void Referee::steer_margin(const Candidate& candidate) {
@@ -111,9 +175,11 @@ void Referee::steer_margin(const Candidate& candidate) {
     pressure += problem_.unit[j] * std::abs(cone_.normal()[packed_column(model_.n, j)]);
   }
   pressure *= candidate.multiplier_scale * problem_.objective_scale;
-  const double affordable = 0.5 * run_.tolerance() * distance_scale(model_, distance_) * distance_;
-  const double wanted =
-      std::min({pressure > 0.0 ? affordable / pressure : infinity, run_.tolerance(), 0.25 * room_});
+  // The errors of a graded iterate's large entries can be most of its distance.
+  const double distance = model_.is_graded ? std::min(distance_, confirmed_distance_) : distance_;
+  const double affordable = 0.5 * run_.tolerance() * (distance + gap_floor(model_)) * distance;
+  const double wanted = std::min({pressure > 0.0 ? affordable / pressure : infinity,
+                                  (model_.is_graded ? 0.1 : 1.0) * accuracy_, 0.25 * room_});
   // Each change jolts the iteration, so only a clear one is made once the jolt would be felt.
   const bool unfelt = relative_mismatch_ > 1e3 * wanted * std::sqrt(static_cast<double>(model_.n));
   if (unfelt || margin_ > 1.3 * wanted || margin_ < 0.3 * wanted) {
@@ -122,11 +188,17 @@ void Referee::steer_margin(const Candidate& candidate) {
   }
 }
 
-bool Referee::confirm(const Candidate& candidate) {
+bool Referee::confirm(const Candidate& candidate, bool at_rounding) {
   next_attempt_ = 0.7 * relative_mismatch_;
   problem_.unpack_matrix(candidate.box_point, answer_.matrix);
   clip_to_bounds(model_, answer_.matrix);
   const double slack = singular_slack(model_);
+  if (model_.is_graded) {
+    problem_.unpack_multiplier(cone_.normal(), candidate.multiplier_scale, answer_.multiplier);
+    // Errors of this size, in all entries together, stay within the margin.
+    const double share = 0.25 * std::max(margin_, slack) / std::sqrt(static_cast<double>(model_.n));
+    snap_to_multiplier(model_, answer_.multiplier, share, answer_.matrix);
+  }
   const bool forced_singular = cone_.has_face() || room_ <= 4.0 * slack;
   answer_.multiplier.set_size(model_.n, model_.n);
   if (!clears_floor(model_, answer_.matrix,
@@ -135,17 +207,13 @@ bool Referee::confirm(const Candidate& candidate) {
     return false;
   }
   if (write_certain_multiplier(candidate)) {
-    const double distance = weighted_distance(model_, answer_.matrix);
-    record_gap(model_, distance, answer_, run_);
-    if (!run_.residuals_meet(run_.tolerance()) &&
-        distance < tiny_distance * model_.typical_weight &&
-        std::max(run_.residuals().primal, run_.residuals().dual) <= rounding_residual) {
-      // Each entry of weight zero takes the rounding of Z off the bound, which can swamp the square
-      // of a tiny distance. No iteration would mend that, so the gap is judged by entry.
-      run_.record_gap((distance - answer_.lower_bound) /
-                      (distance + static_cast<double>(model_.n) * distance_scale(model_, 0.0)));
-    }
-    answer_.valid = run_.residuals_meet(run_.tolerance());
+    const double distance = confirmed_distance_ = weighted_distance(model_, answer_.matrix);
+    bound_.offer(std::move(answer_.multiplier), BestBound::Sign::certain, distance);
+    if (bound_.record_gap(distance, run_) > run_.tolerance() && at_rounding)
+      run_.record_gap(gap_at_rounding(model_, distance, bound_.prove()));
+    // A matrix nearer than the bound owes that to the singular slack, and can still improve.
+    answer_.valid =
+        run_.residuals_meet(run_.tolerance()) && (distance >= bound_.prove() || at_rounding);
     // Where weights are zero, the gap falls only in step with the mismatch.
     const double shortfall = run_.tolerance() / run_.residuals().gap.value_or(infinity);
     next_attempt_ = std::clamp(0.2 * shortfall, 0.03, 0.7) * relative_mismatch_;
@@ -160,17 +228,28 @@ bool Referee::confirm(const Candidate& candidate) {
 
 /// Entries whose weights are negligible can drift for long after the distance has settled. A valid
 /// matrix and a positive semidefinite multiplier have no residuals, so their gap alone is a proof.
+/// That will not do where small units, not the user, make entries negligible.
 bool Referee::confirm_by_repair(const Candidate& candidate) {
+  if (cone_.has_face() || model_.is_graded) return false;
   Answer latest = copy(candidate);
-  if (cone_.has_face() || !repair(model_, latest.matrix, false)) return false;
-  make_semidefinite(latest.multiplier);
-  record_gap(model_, weighted_distance(model_, latest.matrix), latest, run_);
-  const double gap = run_.residuals().gap.value_or(infinity);
-  if (gap > run_.tolerance()) return false;
+  if (!repair(model_, latest.matrix, false)) return false;
+  const double distance = weighted_distance(model_, latest.matrix);
+  make_semidefinite(model_, latest.multiplier);
+  bound_.offer(std::move(latest.multiplier), BestBound::Sign::certain, distance);
+  const double gap = bound_.record_gap(distance, run_);
+  if (std::max(gap, avoidable_gap(model_, distance, bound_.prove())) > run_.tolerance())
+    return false;
   run_.record({.primal = 0.0, .dual = 0.0, .gap = gap});
   answer_ = std::move(latest);
   answer_.valid = true;
   return true;
+}
+
+void Referee::give_up(const Candidate& candidate) {
+  answer_ = copy(candidate);
+  answer_.valid = repair(model_, answer_.matrix, true);
+  if (answer_.valid) bound_.record_gap(weighted_distance(model_, answer_.matrix), run_);
+  run_.give_up(out_of_reach(run_.tolerance(), largest(run_.residuals())));
 }
 
 bool Referee::write_certain_multiplier(const Candidate& candidate) {
@@ -183,13 +262,14 @@ Answer Referee::copy(const Candidate& candidate) const {
   Answer latest;
   problem_.unpack_matrix(candidate.box_point, latest.matrix);
   problem_.unpack_multiplier(cone_.normal(), candidate.multiplier_scale, latest.multiplier);
+  latest.forces = arma::square(problem_.unit);
   return latest;
 }
 
 /// If the two sets do not meet, X - Y tends to a positive semidefinite matrix that separates them.
 bool Referee::proves_infeasible(const Candidate& candidate) {
   if (run_.iterations() < next_probe_) return false;
-  next_probe_ += std::max<std::int64_t>(10, run_.iterations() / 3);
+  next_probe_ += std::max<std::int64_t>(10, (run_.iterations() - origin_) / 3);
   const double earlier = std::exchange(mismatch_at_probe_, mismatch_);
   if (mismatch_ <= 0.3 * earlier) return false;
   // A face can hide the proof, so a mismatch that has come to rest ends the search on it.
@@ -202,8 +282,7 @@ bool Referee::proves_infeasible(const Candidate& candidate) {
               [&](std::size_t k) { work[k] = candidate.box_point[k] - candidate.cone_point[k]; });
   cone_.negative_part_of(work);
   problem_.unpack_multiplier(work, 1.0, answer_.multiplier);
-  const double limit = limit_eigenvalue(model_, answer_.multiplier, answer_);
-  room_ = std::clamp((limit - model_.floor) / model_.unit.max(), 0.0, room_);
+  room_ = std::clamp(limit_room(model_, answer_.multiplier, answer_), 0.0, room_);
   return !answer_.conflict.empty();
 }
 

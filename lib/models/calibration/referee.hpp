@@ -4,7 +4,8 @@
 #include <optional>
 
 #include "methods/run.hpp"
-#include "models/calibration/certificate.hpp"
+#include "methods/termination/stall_watch.hpp"
+#include "models/calibration/best_bound.hpp"
 #include "models/calibration/floored_cone.hpp"
 
 namespace svip::detail::calibration {
@@ -22,16 +23,16 @@ class Referee {
  public:
   /// `room` bounds the margin that the constraints leave.
   Referee(const Model& model, const ScaledProblem& problem, FlooredCone& cone, double room,
-          Run& run, Answer& answer);
+          Run& run, Answer& answer, BestBound& bound);
 
   /// `solved` means a valid matrix with a proved gap. `infeasible` means a proof, in the answer's
   /// multiplier, that the floor cannot be met; on a face, that the search must go on without it.
   std::optional<Status> judge(const Candidate& candidate);
   /// Whether the last verdict was no verdict, but a request to start again with a fresh scaling.
   [[nodiscard]] bool wants_restart() const { return wants_restart_; }
-  /// The two parts of `judge` that steer nothing. The first records the residuals.
-  void measure(const Candidate& candidate);
-  bool proves_infeasible(const Candidate& candidate);
+  /// Steers nothing. `solved` means only that the paper's rule ends the iteration, given that the
+  /// last change was small; the residuals are then recorded, and the proof is left to the caller.
+  std::optional<Status> judge_published(const Candidate& candidate, bool has_settled);
   /// The candidate as it stands, to resume from.
   [[nodiscard]] Answer copy(const Candidate& candidate) const;
 
@@ -42,9 +43,16 @@ class Referee {
 
   /// The scaled diagonal of Z.
   [[nodiscard]] arma::vec multiplier_diagonal(const Candidate& candidate) const;
+  /// Records the residuals. No row's penalty counts for more than `excess` times what suits it.
+  void measure(const Candidate& candidate, double excess);
+  void offer_multiplier(const Candidate& candidate);
   void steer_margin(const Candidate& candidate);
-  bool confirm(const Candidate& candidate);
+  bool confirm(const Candidate& candidate, bool at_rounding);
   bool confirm_by_repair(const Candidate& candidate);
+  /// Ends the solve, with the nearest valid matrix at hand.
+  void give_up(const Candidate& candidate);
+  bool needs_new_scaling(const Candidate& candidate);
+  bool proves_infeasible(const Candidate& candidate);
   bool write_certain_multiplier(const Candidate& candidate);
 
   const Model& model_;
@@ -52,18 +60,25 @@ class Referee {
   FlooredCone& cone_;
   Run& run_;
   Answer& answer_;
+  BestBound& bound_;
+  StallWatch stall_watch_;
+  double accuracy_;  // what the residuals must reach
   arma::vec inverse_root_unit_;
+  arma::vec root_penalties_;
   arma::mat column_errors_;
   arma::vec packed_work_;
 
   double mismatch_ = infinity;           // |X - Y|_F, scaled
   double relative_mismatch_ = infinity;  // the same with a unit diagonal
   double distance_ = 0.0;
+  double confirmed_distance_ = infinity;  // of the last matrix that cleared the floor
   double room_;
   double margin_ = 0.0;
   double next_attempt_ = infinity;  // confirm again when the relative mismatch is below this
   bool needs_exact_ = false;
   bool wants_restart_ = false;
+  /// The iterations that the schedules below grow with are counted from here.
+  std::int64_t origin_;
   std::int64_t next_scaling_check_;
   std::int64_t next_probe_;
   double mismatch_at_probe_ = infinity;

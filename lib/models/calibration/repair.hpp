@@ -11,8 +11,15 @@ namespace svip::detail::calibration {
 /// decompositions on finding one.
 bool repair(const Model& model, arma::mat& X, bool may_search);
 
-/// Raises the diagonal of an unfinished multiplier until it has a Cholesky factor, so that it
-/// bounds the distance.
-void make_semidefinite(arma::mat& Z);
+/// The distance of a valid matrix that costs no search; infinite if there is none.
+double anchor_distance(const Model& model);
+
+/// Sets each entry to clip(C + Z / W^2), where that moves it by at most `share` of its scale. In a
+/// graded model the mere rounding of the large entries would otherwise outweigh the whole distance.
+void snap_to_multiplier(const Model& model, const arma::mat& Z, double share, arma::mat& X);
+
+/// Raises the diagonal of an unfinished multiplier until it is positive semidefinite to rounding,
+/// so that it bounds the distance. False if it already was.
+bool make_semidefinite(const Model& model, arma::mat& Z);
 
 }  // namespace svip::detail::calibration

@@ -1,5 +1,6 @@
 #include "models/calibration/scaled_problem.hpp"
 
+#include "linalg/graded_eigen.hpp"
 #include "linalg/packed.hpp"
 
 namespace svip::detail::calibration {
@@ -36,9 +37,35 @@ arma::vec mean_square_weights(const Model& model) {
   return means % model.unit / static_cast<double>(model.n);
 }
 
+/// What a row that bears no force is scaled by. In a graded model that is its weight with the
+/// smallest variable, whose pull may be all that moves a missing entry.
+arma::vec idle_forces(const Model& model, const arma::vec& rows) {
+  if (model.is_graded) return idle_share * rows.min() * rows;
+  return idle_share * arma::square(rows);
+}
+
+/// Z_ii unit_i of each row, over the square of the typical weight. `rows` are relative to it too.
+arma::vec expected_forces(const Model& model, const arma::vec& rows, const Answer& answer) {
+  // Z_ii can vanish for a while, and a force that was forgotten takes many stages to grow again.
+  constexpr double steepest_fall = 0.03;
+  const double scale = square(model.typical_weight);
+  const bool is_diagonal_free = arma::any(model.lower.diagonal != model.upper.diagonal);
+  arma::vec forces = arma::square(rows);
+  if (!answer.multiplier.empty()) {
+    forces = idle_forces(model, rows) + arma::abs(answer.multiplier.diag()) % model.unit / scale;
+  } else if (!model.is_graded && !(is_diagonal_free && model.element_weight.empty())) {
+    // Otherwise each row starts from its own weight: a free diagonal gives way, and large variables
+    // need not press on small ones at all.
+    forces = mean_square_weights(model) / scale;
+  }
+  if (model.is_graded && !answer.forces.empty())
+    forces = arma::max(forces, steepest_fall * answer.forces);
+  return forces.replace(0.0, 1.0);
+}
+
 }  // namespace
 
-ScaledProblem::ScaledProblem(const Model& model, bool equilibrate, const arma::mat& Z)
+ScaledProblem::ScaledProblem(const Model& model, bool equilibrate, const Answer& answer)
     : n(model.n),
       d(n, arma::fill::ones),
       target(packed_size(n), arma::fill::none),
@@ -48,14 +75,20 @@ ScaledProblem::ScaledProblem(const Model& model, bool equilibrate, const arma::m
   const arma::vec rows = row_weights(model) / model.typical_weight;
   if (equilibrate) {
     objective_scale = square(model.typical_weight);
-    arma::vec force = Z.empty() ? mean_square_weights(model) : arma::abs(Z.diag()) % model.unit;
-    force /= objective_scale;
-    if (!Z.empty()) force += idle_share * arma::square(rows);
-    force.replace(0.0, 1.0);
+    const arma::vec force = expected_forces(model, rows, answer);
     d = arma::sqrt(arma::sqrt(force) / model.unit);
   }
   unit = arma::square(d) % model.unit;
-  row_weight2 = arma::square(rows / unit);
+  idle_penalty = idle_forces(model, rows) / arma::square(unit) *
+                 (square(model.typical_weight) / objective_scale);
+  is_graded = model.is_graded || are_graded(unit);
+  if (is_graded) {
+    const arma::vec root = arma::sqrt(unit);
+    evening.set_size(packed_size(n));
+    for_packed(n, [&](std::size_t k, std::size_t i, std::size_t j, double) {
+      evening[k] = 1.0 / (root[i] * root[j]);
+    });
+  }
   for_packed(n, [&](std::size_t k, std::size_t i, std::size_t j, double factor) {
     const double scale = d[i] * d[j];
     target[k] = factor * scale * model.target.at(i, j);
@@ -68,12 +101,17 @@ ScaledProblem::ScaledProblem(const Model& model, bool equilibrate, const arma::m
 
 double ScaledProblem::trace_ratio(View Z) const {
   double trace = 0.0;
-  for (std::size_t j = 0; j < n; ++j) trace += Z[packed_column(n, j)];
-  return std::max(trace, 0.0) / arma::accu(unit);
+  for (std::size_t j = 0; j < n; ++j) trace += Z[packed_column(n, j)] / (is_graded ? unit[j] : 1.0);
+  return std::max(trace, 0.0) / (is_graded ? static_cast<double>(n) : arma::accu(unit));
+}
+
+double ScaledProblem::row_penalty(std::size_t i, double multiplier) const {
+  return idle_penalty[i] + std::abs(multiplier) / unit[i];
 }
 
 double ScaledProblem::imbalance(const arma::vec& multiplier_diagonal) const {
-  const arma::vec force = idle_share * row_weight2 + arma::abs(multiplier_diagonal) / unit;
+  arma::vec force(n);
+  for (std::size_t i = 0; i < n; ++i) force[i] = row_penalty(i, multiplier_diagonal[i]);
   return force.max() / force.min();
 }
 

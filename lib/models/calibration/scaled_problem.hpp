@@ -2,7 +2,7 @@
 
 #include <armadillo>
 
-#include "models/calibration/model.hpp"
+#include "models/calibration/certificate.hpp"
 
 namespace svip::detail::calibration {
 
@@ -10,11 +10,14 @@ namespace svip::detail::calibration {
 /// keeps the cone), and with the objective divided by a constant, so that weights are near 1.
 struct ScaledProblem {
   /// Without `equilibrate`, D and the constant are 1. With it, D balances the diagonals of X and of
-  /// the multiplier Z, which is guessed from the weights if it is empty.
-  ScaledProblem(const Model& model, bool equilibrate, const arma::mat& Z);
+  /// the answer's multiplier Z, which is guessed from the weights if it is empty.
+  ScaledProblem(const Model& model, bool equilibrate, const Answer& answer);
 
-  /// trace(Z) / trace(X) for a packed Z: the natural size of the penalty.
+  /// trace(Z) / trace(X) for a packed Z: the natural size of the penalty. If graded, every row
+  /// counts alike.
   [[nodiscard]] double trace_ratio(View Z) const;
+  /// The penalty that would suit each row, given the scaled diagonal of Z.
+  [[nodiscard]] double row_penalty(std::size_t i, double multiplier) const;
   /// How far D is from balancing this scaled diagonal of Z: a ratio, at least 1.
   [[nodiscard]] double imbalance(const arma::vec& multiplier_diagonal) const;
 
@@ -27,8 +30,12 @@ struct ScaledProblem {
   std::size_t n;
   arma::vec d;
   double objective_scale = 1.0;
-  arma::vec unit;         ///< d^2 times the model's
-  arma::vec row_weight2;  ///< the typical weight2 of each row
+  arma::vec unit;          ///< d^2 times the model's
+  arma::vec idle_penalty;  ///< what suits each row if it bears no force
+  /// The units are too far apart for errors in the Frobenius norm to say anything of small rows.
+  bool is_graded = false;
+  /// If graded, 1 / sqrt(unit_i unit_j) for each entry, which puts all on one scale.
+  arma::vec evening;
   arma::vec target;
   arma::vec lower;
   arma::vec upper;
