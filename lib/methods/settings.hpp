@@ -20,8 +20,7 @@ struct Settings {
   double beta2 = 1.0;
   double gamma = 1.0;
 
-  /// A model that knows its scale sets these; H is then penalty * I, and adapts from there.
-  bool equilibrate = true;
+  /// The first factor on H, for a model that knows its scale; it adapts from there.
   double penalty = 1.0;
   /// Whether blocks for which suits_deferral holds are linearised rather than factorised.
   bool defers_factors = false;

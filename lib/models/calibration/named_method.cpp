@@ -46,7 +46,6 @@ std::optional<Status> run_named_method(const Model& model, const FixedBlocks& bl
                                        Settings settings, Run& run, Answer& answer,
                                        BestBound& bound) {
   auto setup = run.time(Phase::setup);
-  settings.equilibrate = false;
   const ScaledProblem problem(model, !settings.published, answer);
   Point start = starting_point(problem, answer, settings);
   FlooredCone cone(problem, model.floor, blocks.null_vectors);
