@@ -13,6 +13,9 @@ namespace {
 constexpr std::size_t history_chunk = 1024;
 /// An extrapolation is undone if the residual grows by more than this.
 constexpr double max_growth = 2.0;
+/// One with a coefficient above this must reduce it: where the residual is flat, long jumps lead
+/// ever further astray without showing.
+constexpr double long_jump = 30.0;
 constexpr double regularisation = 1e-9;
 /// Bound on the coefficients, which keeps an extrapolation within a multiple of recent steps.
 constexpr double max_coefficient = 1e4;
@@ -58,7 +61,10 @@ void Anderson::advance(Span w, View image, double safe_fraction, View weights) {
   const double length = std::sqrt(sum_of(w.size(), [=](std::size_t i) {
     return square((weights.empty() ? 1.0 : weights[i]) * (image[i] - w[i]));
   }));
-  if (extrapolated_ && !(length <= max_growth * last_norm_)) {
+  const bool was_long =
+      extrapolated_ &&
+      max_norm(View(coefficients_).first(std::min(recorded_ - 1, memory_))) > long_jump;
+  if (extrapolated_ && !(length < (was_long ? 0.999 : max_growth) * last_norm_)) {
     // The extrapolation made things worse: take the proved step from the point before it.
     assign(w, last_image_);
     add_scaled(w, last_safe_fraction_ - 1.0, last_step_);

@@ -45,6 +45,8 @@ Status Engine::solve(const Point& given, Kept& kept, Run& run, Result& result) {
   }
   drift_.emplace(*units_);
   rounding_ = {};
+  may_polish_ = leaves_route_open(options_) && given.x.empty();
+  polish_.reset();
   Status status = advance({result.x, result.y, result.lambda}, kept, run, result);
   if (status == Status::iteration_limit && !run.limit_reached()) {
     const Point reached = copy_of(candidate());
@@ -55,7 +57,12 @@ Status Engine::solve(const Point& given, Kept& kept, Run& run, Result& result) {
     status = advance({reached.x, reached.y, reached.lambda}, kept, run, result);
   }
 
-  const PointView answer = candidate();
+  PointView answer = candidate();
+  if (polish_) {
+    answer = {polish_->point.x, polish_->point.y, polish_->point.lambda};
+    run.record(polish_->residuals);
+    status = Status::solved;
+  }
   const auto timer = run.time(Phase::termination);
   if (status != Status::solved) run.record(residuals_->measure(answer).overall());
   if (!options_.published && run.residuals_meet(run.tolerance())) status = Status::solved;
@@ -116,6 +123,7 @@ void Engine::split(Kept& kept) {
   }
   const arma::vec metric = choose_metric(kept);
   if (lifting_) {
+    for (const auto& part : original_.parts()) part.block.set_stiffness(part.read(metric));
     lifted_.emplace(lifting_->problem());
     splitting_.emplace(*lifted_, settings_for(*lifted_), kept, lifting_->lift_metric(metric));
     if (splitting_->x_prediction->is_factorised()) return;
@@ -158,6 +166,22 @@ PointView Engine::candidate() {
   return lifting_ ? lifting_->original(point) : point;
 }
 
+bool Engine::polishes(Run& run) {
+  // Linear convergence doubles the digits in as many iterations again, after a slow start.
+  constexpr std::int64_t least_iterations = 300;
+  if (!polish_) {
+    if (!may_polish_ || !residuals_->saw_cancellation()) return false;
+    polish_ = {.point = {},
+               .residuals = {},
+               .end = run.iterations() + std::max(least_iterations, run.iterations())};
+  }
+  if (largest(run.residuals()) < largest(polish_->residuals)) {
+    polish_->point = copy_of(candidate());
+    polish_->residuals = run.residuals();
+  }
+  return run.iterations() < polish_->end && !run.residuals_meet(polished_accuracy(run.tolerance()));
+}
+
 std::optional<Status> Engine::judge(TwoBlockMethod& method, View w, Run& run, Result& result) {
   const bool small_change = options_.published && max_norm(method.change(w)) < run.tolerance();
   if (!small_change && !is_check_due(run.iterations())) return std::nullopt;
@@ -167,7 +191,9 @@ std::optional<Status> Engine::judge(TwoBlockMethod& method, View w, Run& run, Re
   const double worthwhile = is_review ? infinity : std::max(needed, StallWatch::usual_rounding);
   const Measurement measurement = residuals_->measure(candidate(), worthwhile);
   run.record(measurement.overall());
-  if (run.residuals_meet(needed) && small_change == options_.published) return Status::solved;
+  if (polish_ || (run.residuals_meet(needed) && small_change == options_.published)) {
+    return polishes(run) ? std::nullopt : std::optional(Status::solved);
+  }
 
   if (!options_.published && meets(measurement.in_the_max_norm, worthwhile)) {
     rounding_.follow(measurement, run);

@@ -33,6 +33,16 @@ class Engine {
   PointView candidate();
   std::optional<Status> judge(TwoBlockMethod& method, View w, Run& run, Result& result);
 
+  /// Takes a point that is solved, or any after it. True while it is worth going on.
+  bool polishes(Run& run);
+
+  /// The best solved point, and the iteration at which polishing ends.
+  struct Polish {
+    Point point;
+    Residuals residuals;
+    std::int64_t end = 0;
+  };
+
   Problem problem_;
   const Options& options_;
   BoundProblem original_;
@@ -44,6 +54,8 @@ class Engine {
   std::optional<InequalityResiduals> residuals_;
   std::optional<DriftWatch> drift_;
   RoundingWatch rounding_;
+  bool may_polish_ = false;
+  std::optional<Polish> polish_;
   std::optional<Lifting> lifting_;
   std::optional<BoundProblem> lifted_;
   std::optional<Splitting> splitting_;

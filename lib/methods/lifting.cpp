@@ -115,13 +115,10 @@ Point Lifting::lift(const PointView& point, BoundProblem& bound) const {
     (k == 0 ? bound.A : bound.B).apply_transpose(point.lambda, force);
     add_scaled(multiplier, -1.0, force);
     if (max_norm(u) > 0.0 || max_norm(point.lambda) > 0.0) continue;
-    // A cold start keeps only the forces that a bound holds back, which may be huge.
-    const BlockSet& set = block.set();
-    for (std::size_t i = 0; i < u.size(); ++i) {
-      const bool is_held =
-          !set.lower().empty() && (multiplier[i] > 0.0 ? set.lower()[i] >= 0.0 : set.upper()[i] <= 0.0);
-      if (!is_held) multiplier[i] = 0.0;
-    }
+    // A cold start keeps only the force that the set holds back, which may be huge.
+    for (std::size_t i = 0; i < u.size(); ++i) force[i] = -multiplier[i] / block.stiffness(i);
+    block.project(force);
+    for (std::size_t i = 0; i < u.size(); ++i) multiplier[i] += block.stiffness(i) * force[i];
   }
   return lifted;
 }

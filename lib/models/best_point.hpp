@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <armadillo>
 #include <utility>
 
 #include "linalg/vector.hpp"
@@ -12,10 +13,12 @@ namespace svip::detail {
 template <class Iterate>
 struct BestPoint {
   Iterate point;
+  double polished = 0.0;
   Residuals residuals{};
 
   void offer(const Iterate& other, const Residuals& its_residuals) {
-    if (!(largest(its_residuals) < largest(residuals))) return;
+    // Once polished, residuals no longer tell points apart, and the later is the better.
+    if (!(largest(its_residuals) < std::max(largest(residuals), polished))) return;
     point = other;
     residuals = its_residuals;
   }
@@ -26,13 +29,37 @@ class NewtonSurplus {
  public:
   static constexpr double share = 1e-2;  ///< of the tolerance
 
-  /// Asked after each step from the first verdict on.
-  bool is_enough(double residual, double tolerance) {
-    return residual <= share * tolerance || ++steps_ > 2;
+  /// Steps that take under a millisecond go on to the polished accuracy. Of dearer ones there are
+  /// two more; or, from about 10 ms, `dear_steps`.
+  NewtonSurplus(double tolerance, double step_flops, int dear_steps)
+      : tolerance_(tolerance),
+        polishes_(step_flops < 3e6),
+        goal_(polishes_ ? polished_accuracy(tolerance) : share * tolerance),
+        steps_left_(polishes_          ? 10
+                    : step_flops < 1e8 ? 2
+                                       : dear_steps) {}
+
+  /// Takes the largest residual after each step, and the point, whose usual sizes are `unit`.
+  bool is_enough(double residual, const arma::vec& x, const arma::vec& unit) {
+    // A small variable beside huge ones settles last; one that tends to zero never quite does.
+    const bool is_still =
+        !polishes_ ||
+        (last_x_.n_elem == x.n_elem &&
+         arma::all(arma::abs(x - last_x_) <= 100.0 * (tolerance_ * arma::abs(x) + goal_ * unit)));
+    if (polishes_) last_x_ = x;
+    has_verdict_ = has_verdict_ || residual <= tolerance_;
+    return has_verdict_ && ((residual <= goal_ && is_still) || steps_left_-- == 0);
   }
+  /// A certificate gets sharper too.
+  void note_certificate() { has_verdict_ = true; }
 
  private:
-  int steps_ = 0;
+  double tolerance_;
+  bool polishes_;
+  double goal_;
+  int steps_left_;
+  bool has_verdict_ = false;
+  arma::vec last_x_;
 };
 
 /// Tells when Newton steps have stopped getting anywhere.

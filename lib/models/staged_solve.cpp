@@ -1,6 +1,7 @@
 #include "models/staged_solve.hpp"
 
 #include "methods/splitting.hpp"
+#include "methods/termination/measures.hpp"
 
 namespace svip::detail {
 namespace {
@@ -94,6 +95,11 @@ Status run_stages(StagedProgram& program, bool is_warm, const Options& options, 
     if (!may_finish || newton_cost == infinity) throw;
   }
   summary.method = first_order.name();
+  // A lucky trial is still polished, if it is not exact.
+  if (status == Status::solved && may_finish && !is_contest && !run.limit_reached() &&
+      !run.residuals_meet(polished_accuracy(run.tolerance()))) {
+    status.reset();
+  }
   if (!status && newton_cost < infinity) {
     if (may_finish) summary.method += "+newton";
     status = may_finish ? program.run_newton() : program.diagnose();

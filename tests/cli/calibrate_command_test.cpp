@@ -93,10 +93,14 @@ BOOST_FIXTURE_TEST_CASE(a_signal_saves_a_state_that_resumes, Shell) {
   folder.write("out.csv", "precious");
   const std::string job = "svip calibrate c.npy --lower -0.1 --upper 0.1 -o out.csv --json ";
   BOOST_TEST(run("svip generate signed 60 -o c.npy") == 0);
+  BOOST_TEST(
+      run("svip calibrate c.npy --lower -0.1 --upper 0.1 --max-iterations 20 --checkpoint near") ==
+      1);
   for (const std::string signal : {"INT", "TERM"}) {
-    // The tolerance cannot be met, and the first checkpoint shows that the solve is under way.
+    // Such short steps never finish, and the first checkpoint shows that the solve is under way.
     BOOST_TEST(run("rm -f state; " + job +
-                   "--tolerance 1e-300 --max-iterations 100000000 --checkpoint state "
+                   "--published --gamma 1e-9 --tolerance 1e-12 --warm-start near "
+                   "--max-iterations 100000000 --checkpoint state "
                    "--checkpoint-every 0.3 &\n"
                    "for i in $(seq 600); do [ -e state ] && break; sleep 0.05; done; kill -" +
                    signal + " $!; wait $!") == 130);

@@ -108,6 +108,51 @@ BOOST_AUTO_TEST_CASE(programs_in_small_units_have_the_same_answers) {
   }
 }
 
+BOOST_AUTO_TEST_CASE(a_large_entry_that_cancels_leaves_the_small_ones_right) {
+  // Both routes carry a toll of 1e6, and the first is cheaper by 1.
+  const QuadraticResult tolls = solve(QuadraticProgram{.q = {1e6, 1e6 + 1},
+                                                       .A = arma::sp_mat(arma::ones(1, 2)),
+                                                       .l = {1},
+                                                       .u = {1},
+                                                       .lower = {0, 0}});
+  BOOST_TEST(difference(tolls.x, arma::vec{1, 0}) < 1e-4);
+  // The marginal costs x, 3 x and 3 x are equal where x sums to 5.
+  expect_solution(
+      {.x = {3, Operator::affine(LinearMap::diagonal({1, 3, 3}), 1e7), Set::simplex(5)}},
+      {3, 1, 1});
+  // A force of 1e9 presses on the edge u_1 + u_2 = 2, where u_1 + u_2 = 5 u_2 - u_1.
+  const arma::mat M{{1, 1, 0}, {-1, 5, 0}, {0, 0, 1}};
+  expect_solution({.x = {3, Operator::affine(M, {-1e9, -1e9, -1}), Set::half_space({1, 1, 0}, 2)}},
+                  {4.0 / 3, 2.0 / 3, 1});
+}
+
+BOOST_AUTO_TEST_CASE(rounding_noise_in_the_data_sets_no_scale) {
+  const arma::mat M{{3, 1}, {1, 1}};
+  expect_solution({{2, Operator::affine(M, {-2, 0})}, {2}, 1.0, -1.0, {1e-17, 1e-17}}, {1, -1});
+  // Without its noise, it is x_1 + x_2 <= 1 and x_2 >= 1 / 4.
+  const QuadraticResult result =
+      solve(QuadraticProgram{.q = {-2, -1, -1},
+                             .A = arma::sp_mat(arma::mat{{1, 1, 3e-18}, {-7e-18, 1, 5e-18}}),
+                             .l = {-inf, 0.25},
+                             .u = {1, inf},
+                             .upper = {inf, inf, 2}});
+  BOOST_TEST(result.status == Status::solved);
+  BOOST_TEST(difference(result.x, arma::vec{0.75, 0.25, 2}) < 1e-5);
+}
+
+BOOST_AUTO_TEST_CASE(parts_of_one_block_are_judged_apart) {
+  // Rows 1 and 3 ask for x_1 x_2 >= 1, and row 2 for x_3 >= 1.
+  const SemidefiniteProgram program{
+      .c = {1, 9, 1e9},
+      .blocks = {{3}},
+      .entries = {
+          {1, 0, 0, 0, 1}, {2, 0, 2, 2, 1}, {0, 0, 0, 2, -1}, {3, 0, 1, 1, 1}, {0, 0, 1, 1, 1}}};
+  const SemidefiniteResult result = solve(program);
+  verify(program, result, Status::solved);
+  BOOST_TEST(difference(result.x, arma::vec{3, 1.0 / 3, 1}) < 1e-4);
+  BOOST_TEST(difference(solve(program, {}, result).x, result.x) < 1e-3);
+}
+
 BOOST_AUTO_TEST_CASE(a_saddle_is_not_convex_in_any_units) {
   const arma::vec units{1e4, 1e-4};
   const arma::mat P = arma::mat{{1, 2}, {2, 1}} % (units * units.t());
@@ -154,6 +199,18 @@ BOOST_AUTO_TEST_CASE(affine_problems_without_a_solution_get_a_proof) {
   expect_proof({{2, 1}, {0, 1}}, {1, 1}, {{1, 1}, {1, -1}}, {2, 4});
   // The cost falls along x_1 = x_2.
   expect_proof({{1, -1}, {-1, 1}}, {1, -2}, arma::mat{{1, -1}}, {1});
+}
+
+BOOST_AUTO_TEST_CASE(large_data_beside_a_contradiction_does_not_hide_it) {
+  // The two forces sum to -4 everywhere.
+  const arma::mat M{{1, -1}, {-1, 1}};
+  BOOST_TEST(
+      solve({.x = {2, Operator::affine(M, {-2e5 - 2, 2e5 - 2}), Set::nonnegative()}}).status ==
+      Status::infeasible);
+  // The ball reaches only 2 in the second coordinate.
+  const Problem apart{
+      {2, {}, Set::ball(2, {1e7, 0})}, {2, {}, Set::box({-inf, 3}, inf)}, 1.0, -1.0, {0, 0}};
+  BOOST_TEST(solve(apart).status == Status::infeasible);
 }
 
 BOOST_AUTO_TEST_CASE(cones_and_bounded_sets_get_proofs_too) {

@@ -6,6 +6,9 @@
 namespace svip::detail {
 namespace {
 
+/// An entry this far below the others of its row is what rounding left of a zero.
+constexpr double noise_entry = 1e-13;
+
 void fit_ties(const Outline& outline, Span logarithms) {
   for (const TiedRange& range : outline.ties) fit_logarithms(range, logarithms);
 }
@@ -14,9 +17,52 @@ void fit_ties(const Outline& outline, Span logarithms) {
 /// in least squares, by conjugate gradients.
 class LogarithmicFit {
  public:
-  explicit LogarithmicFit(const Outline& outline) : outline_(outline) {}
+  /// Leaves out the entries that are below `least` under this scale.
+  struct Filter {
+    arma::vec scale;
+    double least;
+  };
 
+  explicit LogarithmicFit(const Outline& outline, Filter filter = {{}, 0.0})
+      : outline_(outline), filter_(std::move(filter)) {}
+
+  /// Entries that are negligible after a fit may be noise, which has distorted it. Then the fit is
+  /// made again without them, and without those that are noise as the problem is stated; the one
+  /// that brings more entries near 1 wins.
   [[nodiscard]] arma::vec solve() const {
+    const auto near_one = [&](const arma::vec& scale) {
+      return count_terms(scale, 1.0 / near, near);
+    };
+    arma::vec best = fit();
+    if (count_terms(best, 0.0, negligible) > 0) {
+      arma::vec stated(best.n_elem, arma::fill::zeros);
+      outline_.for_each_entry([&](std::size_t k, std::size_t, double value) {
+        stated[k] = std::max(stated[k], value);
+      });
+      stated.head(outline_.variables).zeros();
+      stated = 1.0 / stated.replace(0.0, 1.0);
+      for (const Filter& filter : {Filter{best, negligible}, Filter{stated, noise_entry}}) {
+        arma::vec other = LogarithmicFit(outline_, filter).fit();
+        if (near_one(other) > near_one(best)) best = std::move(other);
+      }
+    }
+    return best.head(outline_.size());
+  }
+
+ private:
+  static constexpr double near = 30.0;
+  static constexpr double negligible = 1e-4;
+
+  [[nodiscard]] std::size_t count_terms(const arma::vec& scale, double least, double most) const {
+    std::size_t count = 0;
+    for_each_term([&](std::size_t k, std::size_t v, double value) {
+      const double size = value * scale[k] * scale[v];
+      if (size >= least && size < most) ++count;
+    });
+    return count;
+  }
+
+  [[nodiscard]] arma::vec fit() const {
     const std::size_t size = outline_.size() + outline_.ties.size();
     arma::vec residual(size, arma::fill::zeros);
     arma::vec degree = residual;
@@ -29,7 +75,8 @@ class LogarithmicFit {
       ++degree[v];
       ++terms;
     });
-    for (const TiedRange& range : outline_.ties) fit_logarithms({{range.offset, range.size}}, degree);  // their mean
+    for (const TiedRange& range : outline_.ties)
+      fit_logarithms({{range.offset, range.size}}, degree);  // their mean
     degree.replace(0.0, 1.0);
     // An error that is left after this much work varies slowly along the graph, and does no harm.
     const double most_steps = std::clamp(1e7 / (terms + static_cast<double>(size)), 20.0, 1000.0);
@@ -60,13 +107,16 @@ class LogarithmicFit {
       const auto [low, high] = std::ranges::minmax(range.read(logarithms));
       if (high - low < std::log(10.0)) fit_logarithms({{range.offset, range.size}}, logarithms);
     }
-    return arma::exp(logarithms.head(outline_.size()));
+    return arma::exp(logarithms);
   }
 
- private:
-  /// Calls visit(k, v, value) for each term log(D_k D_v value) of the sum.
+  /// Calls visit_kept(k, v, value) for each term log(D_k D_v value) of the sum.
   template <class Visit>
-  void for_each_term(const Visit& visit) const {
+  void for_each_term(const Visit& visit_kept) const {
+    const auto visit = [&](std::size_t k, std::size_t v, double value) {
+      const arma::vec& scale = filter_.scale;
+      if (scale.empty() || value * scale[k] * scale[v] >= filter_.least) visit_kept(k, v, value);
+    };
     const arma::vec& curvature = outline_.curvature;
     outline_.for_each_entry([&](std::size_t k, std::size_t v, double value) {
       // Between two curved variables an entry says nothing new, and may be negligible.
@@ -87,15 +137,18 @@ class LogarithmicFit {
   }
 
   const Outline& outline_;
+  Filter filter_;
 };
 
-/// The largest entry of each row of D K D. A slack takes the scale of its row, and has no say in it.
+/// The largest entry of each row of D K D. A slack takes the scale of its row, and has no say in
+/// it.
 arma::vec largest_entries(const Outline& outline, const std::vector<bool>& is_slack,
-                          const arma::vec& scale) {
+                          const arma::vec& scale, double least) {
   arma::vec sizes = outline.curvature % arma::square(scale);
   outline.for_each_entry([&](std::size_t k, std::size_t v, double value) {
     if (is_slack[v]) return;
     const double size = value * scale[k] * scale[v];
+    if (size < least) return;
     sizes[k] = std::max(sizes[k], size);
     sizes[v] = std::max(sizes[v], size);
   });
@@ -119,7 +172,7 @@ arma::vec first_scale(const Outline& outline, const std::vector<bool>& is_slack)
     scale[k] = 1.0 / std::sqrt(outline.curvature[k]);
   }
   impose_ties(outline, scale);
-  const arma::vec sizes = largest_entries(outline, is_slack, scale);
+  const arma::vec sizes = largest_entries(outline, is_slack, scale, 0.0);
   for (std::size_t k = outline.variables; k < outline.size(); ++k) {
     if (sizes[k] == 0.0) return LogarithmicFit(outline).solve();
     scale[k] = 1.0 / sizes[k];
@@ -147,7 +200,7 @@ arma::vec equilibrate(const Outline& outline, const std::vector<bool>& is_slack)
   arma::vec scale = first_scale(outline, is_slack);
   arma::vec sizes;
   for (int pass = 0; pass < most_passes; ++pass) {
-    sizes = largest_entries(outline, is_slack, scale);
+    sizes = largest_entries(outline, is_slack, scale, noise_entry);
     const arma::vec factors = arma::sqrt(sizes + (sizes == 0.0));
     scale /= factors;
     if (factors.min() > 0.7 && factors.max() < 1.4) break;

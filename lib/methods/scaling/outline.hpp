@@ -9,8 +9,8 @@
 namespace svip::detail {
 
 /// What the data of a problem says about sizes, with all signs dropped. The unknowns w are the
-/// variables and then the multipliers. Each has one equation, (K w + constant)_k, which is a balance
-/// of forces for a variable and a constraint for a multiplier.
+/// variables and then the multipliers. Each has one equation, (K w + constant)_k, which is a
+/// balance of forces for a variable and a constraint for a multiplier.
 struct Outline {
   /// Entries of K, placed by their first row and column. A constraint's stand for their mirror
   /// images too.
@@ -56,11 +56,12 @@ struct Outline {
   arma::vec extent;
 };
 
-/// The size of the nearer of two bounds that is neither 0 nor infinite; 0 if there is none.
+/// The size of the nearer of two bounds that is neither 0 nor meant as infinite; 0 if there is
+/// none.
 inline double nearest_bound(double lower, double upper) {
   const double nearest = std::min(lower == 0.0 ? infinity : std::abs(lower),
                                   upper == 0.0 ? infinity : std::abs(upper));
-  return nearest < infinity ? nearest : 0.0;
+  return nearest < 1e20 ? nearest : 0.0;
 }
 
 }  // namespace svip::detail

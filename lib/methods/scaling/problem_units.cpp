@@ -95,6 +95,7 @@ Units forced_units(BoundProblem& problem, const Outline& outline, View rest) {
   Units units(outline);
   arma::vec point(units.size(), arma::fill::zeros);
   arma::vec residuals = point;
+  std::vector<bool> is_held(problem.rows().offset);
   for (const BoundProblem::Part& part : problem.parts()) {
     arma::vec steps(part.size);
     for (std::size_t i = 0; i < part.size; ++i) {
@@ -110,10 +111,16 @@ Units forced_units(BoundProblem& problem, const Outline& outline, View rest) {
     } catch (const NumericalFailure&) {
       assign(moved, u);  // a map may be infinite there
     }
+    const BlockSet& set = part.block.set();
+    for (std::size_t i = 0; i < part.size; ++i) {
+      const bool is_on_box =
+          !set.lower().empty() && (moved[i] == set.lower()[i] || moved[i] == set.upper()[i]);
+      is_held[part.offset + i] = is_on_box || moved[i] == 0.0;
+    }
     for_entries(part.size, [&](std::size_t i) { moved[i] = (u[i] - moved[i]) / steps[i]; });
   }
   find_row_residuals(problem, units, point, problem.rows().of(residuals));
-  units.include_forcing(point, residuals);
+  units.include_forcing(point, residuals, std::move(is_held));
   return units;
 }
 

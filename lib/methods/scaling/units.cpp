@@ -35,6 +35,14 @@ double at_rank(Span samples, std::size_t rank) {
   return samples[rank];
 }
 
+/// Data below this share of the largest of its kind is what rounding left of a zero.
+constexpr double noise_share = 1e-14;
+
+Span above(double least, Span samples) {
+  return {samples.begin(), std::partition(samples.begin(), samples.end(),
+                                          [=](double value) { return value > least; })};
+}
+
 /// The smaller of two sizes, where 0 is none.
 double lesser(double left, double right) {
   return left == 0.0 || (right > 0.0 && right < left) ? right : left;
@@ -45,23 +53,29 @@ double lesser(double left, double right) {
 Units::Units(const Outline& outline)
     : kinds_(outline),
       is_idle_(find_slacks(outline)),
-      is_forced_(outline.size()),
       is_curved_(kinds_.count()),
+      is_flat_(kinds_.count()),
       scale_(equilibrate(outline, is_idle_)),
       constant_(outline.constant),
+      forcing_(outline.size(), arma::fill::zeros),
       evidence_(kinds_.count()) {
   std::vector<std::size_t> members(kinds_.count());
   for (std::size_t k = 0; k < size(); ++k) {
+    if (outline.curvature[k] == 0.0 && !is_idle_[k]) is_flat_[kinds_.of_unknown[k]] = true;
     is_idle_[k] = is_idle_[k] && constant_[k] == 0.0 && outline.limit[k] == 0.0;
     if (outline.curvature[k] > 0.0) is_curved_[kinds_.of_unknown[k]] = true;
+    if (outline.extent[k] > 0.0) evidence_[kinds_.of_unknown[k]].has_bounds = true;
     ++members[kinds_.of_unknown[k]];
   }
   // Large entries may play no part, so a low quantile stands for them all; and of many more
   // constraints than unknowns, only the tightest few are active.
-  const auto offer = [&](std::size_t kind, Span samples) {
+  const auto offer = [&](std::size_t kind, Span all) {
+    const double top = std::ranges::max(all);
+    const Span samples = above(noise_share * top, all);
     std::size_t rank = (samples.size() - 1) / 4;
     if (members[kind] > 0) rank = std::min(rank, members[kind] / 2);
     Sizes& sizes = evidence_[kind];
+    sizes.top = std::max(sizes.top, top);
     sizes.offered = lesser(sizes.offered, at_rank(samples, rank));
     sizes.least = lesser(sizes.least, std::ranges::min(samples));
   };
@@ -74,14 +88,12 @@ Units::Units(const Outline& outline)
   settle();
 }
 
-void Units::include_forcing(View rest, View residuals) {
+void Units::include_forcing(View rest, View residuals, std::vector<bool> is_held) {
+  is_held_ = std::move(is_held);
   const auto force = [&](std::size_t kind, Span samples) {
     Sizes& sizes = evidence_[kind];
     const double greatest = std::ranges::max(samples);
-    // What is within rounding of zero, beside the greatest, forces nothing.
-    const auto end = std::partition(samples.begin(), samples.end(),
-                                    [=](double value) { return value > 1e-12 * greatest; });
-    const Span real(samples.begin(), end);
+    const Span real = above(100.0 * noise_share * greatest, samples);  // these are sums
     sizes.forced = std::max(sizes.forced, at_rank(real, (real.size() - 1) / 2));
     sizes.least = lesser(sizes.least, std::ranges::min(real));
     sizes.greatest = std::max(sizes.greatest, greatest);
@@ -92,20 +104,33 @@ void Units::include_forcing(View rest, View residuals) {
   for_samples_by_kind(
       kinds_, [&](std::size_t k) { return kinds_.of_unknown[k]; },
       [&](std::size_t k) { return std::abs(rest[k]) / scale_[k]; }, force);
-  for (std::size_t k = 0; k < size(); ++k) {
-    is_forced_[k] = std::abs(residuals[k]) > 1e-3 * constant_[k];
-  }
+  for (std::size_t k = 0; k < size(); ++k) forcing_[k] = std::abs(residuals[k]);
   settle();
 }
 
 void Units::settle() {
   sizes_ = evidence_;
+  for (std::size_t kind = 0; kind < kinds_.count(); ++kind) discard_noise(kind);
   for (Sizes& sizes : sizes_) sizes.usual = sizes.forced > 0.0 ? sizes.forced : sizes.offered;
   for (std::size_t kind = 0; kind < kinds_.count(); ++kind) {
     const std::size_t partner = kinds_.partner[kind];
     if (partner < kind) continue;
     is_curved_[partner] ? settle_pair(partner, kind) : settle_pair(kind, partner);
   }
+}
+
+/// Tiny data is real if nothing else moves the problem. The least size stays, so that a wrong guess
+/// cannot loosen a verdict.
+void Units::discard_noise(std::size_t kind) {
+  const std::size_t partner = kinds_.partner[kind];
+  const double other = evidence_[partner].forced;
+  if (other == 0.0 || partner == kind) return;
+  Sizes& sizes = sizes_[kind];
+  // Bounds of the same size would show that it is the curvature that is tiny.
+  const bool is_tied = (is_curved_[kind] || is_curved_[partner]) && !sizes.has_bounds;
+  const double noise = noise_share * std::max(sizes.top, is_tied ? other : 0.0);
+  if (sizes.greatest < noise) sizes.forced = sizes.greatest = 0.0;
+  if (sizes.offered < noise) sizes.offered = 0.0;
 }
 
 void Units::settle_pair(std::size_t kind, std::size_t partner) {
@@ -124,7 +149,7 @@ void Units::settle_pair(std::size_t kind, std::size_t partner) {
   if (own.usual == 0.0) own.usual = other.usual > 0.0 ? other.usual : 1.0;
   if (other.usual == 0.0) other.usual = own.usual;
   for (Sizes* sizes : {&own, &other}) {
-    sizes->least = std::max(lesser(sizes->least, sizes->usual), 1e-12 * sizes->usual);
+    sizes->least = lesser(sizes->least, sizes->usual);
     sizes->greatest = std::max(sizes->greatest, sizes->usual);
   }
 }
@@ -147,8 +172,14 @@ arma::vec Units::metric() const {
   constexpr double huge = 1e4;
   arma::vec metric(size());
   for (std::size_t k = 0; k < size(); ++k) {
-    const double force = std::max(of_equation(k), is_forced_[k] ? 0.0 : constant_[k] / huge);
-    metric[k] = force / of_unknown(k);
+    const std::size_t kind = kinds_.of_unknown[k];
+    const std::size_t partner = kinds_.partner[kind];
+    // Where every variable is curved, that is the stiffness, whatever the constants suggest.
+    const bool is_set =
+        (is_curved_[kind] && !is_flat_[kind]) || (is_curved_[partner] && !is_flat_[partner]);
+    const double usual = is_set ? 1.0 / square(scale_[k]) : of_equation(k) / of_unknown(k);
+    const bool is_held = forcing_[k] == 0.0 || (k < is_held_.size() && is_held_[k]);
+    metric[k] = usual * std::max(1.0, is_held ? constant_[k] / (huge * of_equation(k)) : 0.0);
   }
   return metric;
 }

@@ -19,13 +19,17 @@ class Units {
     /// What the data itself offers, and what it forces; 0 for nothing.
     double offered = 0.0;
     double forced = 0.0;
+    /// The largest constant or bound.
+    double top = 0.0;
+    bool has_bounds = false;
   };
 
   explicit Units(const Outline& outline);
 
   /// Takes the point of the sets nearest to the origin, and each equation's natural residual there.
   /// Those must be balanced by the solution, so they are better evidence than any other entry.
-  void include_forcing(View rest, View residuals);
+  /// `is_held` marks the variables that a step from there pins to a bound.
+  void include_forcing(View rest, View residuals, std::vector<bool> is_held);
 
   [[nodiscard]] std::size_t size() const { return scale_.n_elem; }
   /// Unknown k over this, and equation k times this, are equilibrated.
@@ -49,23 +53,29 @@ class Units {
   [[nodiscard]] arma::vec of_unknowns() const;
   [[nodiscard]] arma::vec of_equations() const;
   [[nodiscard]] double constant(std::size_t k) const { return constant_[k]; }
+  /// The size of the equation's residual at rest.
+  [[nodiscard]] double forcing(std::size_t k) const { return forcing_[k]; }
   /// Whether it is a slack with no cost, which may be as large as its row's constant.
   [[nodiscard]] bool is_idle(std::size_t k) const { return is_idle_[k]; }
 
-  /// The diagonal metric in which the problem is equilibrated: for a variable its stiffness, and for
-  /// a multiplier the reciprocal of its penalty.
+  /// The diagonal metric in which the problem is equilibrated: for a variable its stiffness, and
+  /// for a multiplier the reciprocal of its penalty.
   [[nodiscard]] arma::vec metric() const;
 
  private:
   void settle();
+  void discard_noise(std::size_t kind);
   void settle_pair(std::size_t kind, std::size_t partner);
 
   Kinds kinds_;
   std::vector<bool> is_idle_;
-  std::vector<bool> is_forced_;
-  std::vector<bool> is_curved_;  // of kinds
+  std::vector<bool> is_held_;
+  // Of kinds: whether any variable is curved, and whether any but a slack is not.
+  std::vector<bool> is_curved_;
+  std::vector<bool> is_flat_;
   arma::vec scale_;
   arma::vec constant_;
+  arma::vec forcing_;
   std::vector<Sizes> evidence_;
   std::vector<Sizes> sizes_;
 };

@@ -14,11 +14,23 @@ InequalityResiduals::InequalityResiduals(BoundProblem& problem, const Units& uni
       tolerance_(tolerance),
       yardstick_(units, tolerance),
       largest_constants_{max_norm(problem.x.op().constant()), max_norm(problem.y.op().constant())},
+      is_small_(problem.work() < parallel_threshold),
+      is_mixed_(problem.rows().offset),
       point_(problem.rows().end()),
       forces_(point_.n_elem),
       terms_(point_.n_elem),
       steps_(point_.n_elem),
-      moved_(point_.n_elem) {}
+      moved_(point_.n_elem) {
+  for (const BoundProblem::Part& part : problem.parts()) {
+    const auto mark = [&](const Range& range) {
+      for (std::size_t i = range.offset; i < range.end(); ++i) is_mixed_[part.offset + i] = true;
+    };
+    for (const Range& range : part.block.set().pieces()) mark(range);
+    for (const auto& piece : part.block.op().pieces()) {
+      if (!piece.action->traits().has_values) mark(piece);
+    }
+  }
+}
 
 Measurement InequalityResiduals::measure(const PointView& point, double needed) {
   const auto parts = problem_.parts();
@@ -52,6 +64,14 @@ double InequalityResiduals::max_norm_residual(const BoundProblem::Part& part, do
   part.block.op().evaluate(u, moved);
   const double scale = std::max({1.0, constant, max_norm(moved), max_norm(part.read(forces_))});
   if (scale == infinity) return infinity;
+  // In a box the move is known exactly, even where it is below the last digit of u.
+  const BlockSet& set = part.block.set();
+  const double in_box = largest_of(u.size(), [&](std::size_t i) {
+    const double move = (moved[i] - forces_[part.offset + i]) / scale;
+    if (is_mixed_[part.offset + i]) return 0.0;
+    return set.lower().empty() ? move : clip(move, u[i] - set.upper()[i], u[i] - set.lower()[i]);
+  });
+  if (set.pieces().empty() && part.block.op().has_values()) return in_box;
   fill(steps, 1.0 / scale);
   const double error = part.block.step_from(u, part.read(forces_), steps, moved);
   // This test is absolute, so in large units it cannot see past the rounding of the projection.
@@ -62,16 +82,17 @@ double InequalityResiduals::max_norm_residual(const BoundProblem::Part& part, do
   };
   for (const Range& range : part.block.coupled_ranges()) share_noise(range);
   for (const Range& range : part.block.set().pieces()) share_noise(range);
-  return error + largest_of(u.size(), [=, tolerance = tolerance_](std::size_t i) {
-           const double move = std::abs(u[i] - moved[i]);
-           return move > tolerance && move <= noise[i] ? 0.0 : move;
-         });
+  return std::max(in_box, error + largest_of(u.size(), [=, tolerance = tolerance_](std::size_t i) {
+                            const double move = std::abs(u[i] - moved[i]);
+                            return move > tolerance && move <= noise[i] ? 0.0 : move;
+                          }));
 }
 
 Residuals InequalityResiduals::entry_by_entry() {
   const auto parts = problem_.parts();
   const Range rows = problem_.rows();
   fill(terms_, 0.0);
+  saw_cancellation_ = false;
   for (const auto& part : parts) {
     part.block.op().add_term_sizes(part.read(point_), part.of(terms_));
     add_probed_terms(part);
@@ -127,8 +148,9 @@ double InequalityResiduals::entrywise_residual(const BoundProblem::Part& part) {
   // First the constants in force, then the scales of the forces, then the steps.
   fill(steps, 0.0);
   for (const auto& piece : part.block.op().pieces()) piece.action->write_weights(piece.of(steps));
-  for_entries(u.size(),
-              [&](std::size_t i) { steps[i] = std::max(steps[i], units_.constant(part.offset + i)); });
+  for_entries(u.size(), [&](std::size_t i) {
+    steps[i] = std::max(steps[i], units_.constant(part.offset + i));
+  });
   for (const auto& piece : part.block.op().pieces()) {
     if (!piece.action->traits().calls_user) continue;
     // Its value at rest may be far above anything that it takes near the solution.
@@ -138,16 +160,34 @@ double InequalityResiduals::entrywise_residual(const BoundProblem::Part& part) {
   }
   for_entries(u.size(),
               [&](std::size_t i) { steps[i] = yardstick_.of_equation(part.offset + i, steps[i]); });
+  if (is_small_) note_cancellation(part, steps);
   const Span sizes = part.of(terms_);
-  for_entries(u.size(), [&](std::size_t i) { sizes[i] = yardstick_.of_unknown(part.offset + i); });
+  for (std::size_t i = 0, k = part.offset; i < u.size(); ++i, ++k) {
+    const double size = yardstick_.of_unknown(k);
+    // A projection against a huge force misses the edge of its set by that force's rounding.
+    const double blur = is_mixed_[k] ? 100.0 * epsilon * steps[i] * square(units_.scale(k)) : 0.0;
+    sizes[i] = std::clamp(blur / tolerance_, share * size, size);
+  }
   for (const TiedRange& range : part.block.coupled_ranges()) tie_scales(range, u, steps, sizes);
-  for_entries(u.size(), [=](std::size_t i) { steps[i] = share * sizes[i] / steps[i]; });
+  for_entries(u.size(), [=](std::size_t i) { steps[i] = sizes[i] / steps[i]; });
 
   part.block.op().evaluate(u, moved);
   const double error = part.block.step_from(u, part.read(forces_), steps, moved);
   return relative_error(error, max_norm(sizes)) + largest_of(u.size(), [=](std::size_t i) {
-           return relative_error(u[i] - moved[i], share * sizes[i]);
+           return relative_error(u[i] - moved[i], sizes[i]);
          });
+}
+
+void InequalityResiduals::note_cancellation(const BoundProblem::Part& part, View scales) {
+  constexpr double lost = 1e-3;  // three of the tolerance's digits
+  const arma::vec curvature = part.block.op().diagonal();
+  const BlockSet& set = part.block.set();
+  const View u = part.read(point_);
+  for (std::size_t i = 0; i < u.size(); ++i) {
+    const bool is_held = !set.lower().empty() && (u[i] == set.lower()[i] || u[i] == set.upper()[i]);
+    const double own = curvature[i] * std::abs(u[i]);
+    if (!is_held && own > 0.0 && own < lost * scales[i]) saw_cancellation_ = true;
+  }
 }
 
 void InequalityResiduals::tie_scales(const TiedRange& range, View u, Span forces, Span sizes) {

@@ -16,6 +16,9 @@ class InequalityResiduals {
 
   /// The second test is dearer, and is left out, as if met, where the first is above `needed`.
   Measurement measure(const PointView& point, double needed = infinity);
+  /// Whether, at the last test by equation, some free variable's own term was lost among the others
+  /// of its equation. Only small problems, where more digits come cheap, are looked at.
+  [[nodiscard]] bool saw_cancellation() const { return saw_cancellation_; }
   /// The point last measured: x, y and lambda in one vector.
   [[nodiscard]] View point() const { return point_; }
 
@@ -25,6 +28,7 @@ class InequalityResiduals {
   Residuals entry_by_entry();
   void add_probed_terms(const BoundProblem::Part& part);
   double entrywise_residual(const BoundProblem::Part& part);
+  void note_cancellation(const BoundProblem::Part& part, View scales);
   /// Replaces the scales of forces and of variables by ones that respect the tie.
   static void tie_scales(const TiedRange& range, View u, Span forces, Span sizes);
 
@@ -33,6 +37,10 @@ class InequalityResiduals {
   double tolerance_;
   Yardstick yardstick_;
   std::array<double, 2> largest_constants_{};
+  bool is_small_;
+  /// For each variable, whether a projection or a resolvent other than a box acts on it.
+  std::vector<bool> is_mixed_;
+  bool saw_cancellation_ = false;
   // These are laid out as the unknowns are.
   arma::vec point_;
   arma::vec forces_;  // A' lambda and B' lambda; then A x + B y - b

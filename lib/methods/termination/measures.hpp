@@ -40,6 +40,12 @@ struct Measurement {
   [[nodiscard]] Residuals overall() const { return larger_of(in_the_max_norm, entry_by_entry); }
 };
 
+/// Where a large entry cancels, residuals at the tolerance leave the small variables beside it
+/// unsettled. So a solve that is cheap goes on to this.
+inline double polished_accuracy(double tolerance) {
+  return std::min(tolerance, std::max(tolerance * tolerance, 1e-13));
+}
+
 inline bool meets(const Residuals& residuals, double tolerance) {
   return residuals.primal <= tolerance && residuals.dual <= tolerance &&
          residuals.gap.value_or(0.0) <= tolerance;

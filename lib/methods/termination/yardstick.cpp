@@ -14,8 +14,6 @@ constexpr double far = 1e4;
 /// What a solve can reach: as a share of an equation's own terms, and of those around it.
 constexpr double own_rounding = 100.0 * epsilon;
 constexpr double spread_rounding = 1e4 * epsilon;
-/// Rounding never excuses an error of more than this share of the data.
-constexpr double most_excused = 1e-4;
 
 }  // namespace
 
@@ -51,13 +49,17 @@ double Yardstick::of_equation(std::size_t k, double constant) const {
       std::min({headroom * std::max(terms, constant * scale), 3.0 * floor, greatest});
   if (constant * scale > spread_rounding * floor)
     floor *= std::min(1.0, spread_rounding / tolerance_);
+  if (const double forcing = units_.forcing(k) * scale; forcing > spread_rounding * floor) {
+    floor = std::min(floor, headroom * forcing);
+  }
   // The floor shrinks likewise as the equation's own unknown runs away.
   const double reach = headroom * units_.unknown_sizes(k).greatest * scale;
   if (!units_.is_idle(k) && std::abs(unknowns_[k]) > reach) floor *= reach / std::abs(unknowns_[k]);
   const double nearness = terms > far * greatest ? far * greatest / terms : 1.0;
   const double size = nearness * std::max({std::min(terms, headroom * greatest), peers, floor});
-  const double rounding = std::min(own_rounding * terms, most_excused * greatest) / tolerance_;
-  return std::max(constant, std::max(size, std::min(terms, rounding)) / scale);
+  // Rounding gives back no more than the data's own size.
+  const double rounding = std::min({own_rounding * terms / tolerance_, terms, greatest});
+  return std::max(constant, std::max(size, rounding) / scale);
 }
 
 double Yardstick::of_unknown(std::size_t k) const {

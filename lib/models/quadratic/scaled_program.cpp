@@ -27,15 +27,18 @@ Units find_units(const Program& program) {
   arma::vec residuals(n + m);
   program.P.apply(View(rest).first(n), Span(residuals).first(n));
   program.A.apply(View(rest).first(n), Span(residuals).last(m));
+  std::vector<bool> is_held(n);
   for (std::size_t j = 0; j < n; ++j) {
+    const double force = residuals[j] + program.q[j];
     const double stiffness = units.of_equation(j) / units.of_unknown(j);
-    residuals[j] = clip(residuals[j] + program.q[j], stiffness * (rest[j] - program.upper[m + j]),
+    residuals[j] = clip(force, stiffness * (rest[j] - program.upper[m + j]),
                         stiffness * (rest[j] - program.lower[m + j]));
+    is_held[j] = residuals[j] != force;
   }
   for (std::size_t i = 0; i < m; ++i) {
     residuals[n + i] -= clip(residuals[n + i], program.lower[i], program.upper[i]);
   }
-  units.include_forcing(rest, residuals);
+  units.include_forcing(rest, residuals, std::move(is_held));
   return units;
 }
 

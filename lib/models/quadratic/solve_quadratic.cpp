@@ -45,7 +45,8 @@ class QuadraticStages final : public StagedProgram {
         bounded_(arma::find(program_.lower > -infinity || program_.upper < infinity)),
         best_{{start_vector(start.x, program_.variables(), "x"),
                sign_ * arma::join_cols(start_vector(start.y, program_.rows(), "y"),
-                                       start_vector(start.z, program_.variables(), "z"))}},
+                                       start_vector(start.z, program_.variables(), "z"))},
+              polished_accuracy(run.tolerance())},
         latest_(best_.point) {
     run.offer_point([this] { return user_point(latest_, sign_); });
   }
@@ -119,9 +120,8 @@ class QuadraticStages final : public StagedProgram {
     // In flops of a factorisation: passes over the factor, the data and the vectors.
     const double iteration =
         4.0 * system_->factor_entries() + 100.0 * static_cast<double>(program_.constraints());
-    return system_->factorisation_cost() < infinity
-               ? typical_steps * (system_->factorisation_cost() / iteration + 5.0)
-               : infinity;
+    step_flops_ = system_->factorisation_cost() + 5.0 * iteration;
+    return step_flops_ < infinity ? typical_steps * step_flops_ / iteration : infinity;
   }
 
   /// If a start with small multipliers fails, they may be huge, or there may be no solution.
@@ -132,14 +132,16 @@ class QuadraticStages final : public StagedProgram {
   }
 
   std::optional<Status> attempt_newton(double least_force) {
-    NewtonSurplus surplus;
+    NewtonSurplus surplus(run_.tolerance(), step_flops_, 2);
     bool infeasible = false;
     follow_newton(optimality_, scaled_, *system_, least_force, run_,
                   [&](const Iterate& point, const Residuals& residuals) {
                     const double best = consider(point, residuals);
-                    if (best > run_.tolerance()) infeasible = finds_farkas(point.y) || infeasible;
-                    return (infeasible || best <= run_.tolerance()) &&
-                           surplus.is_enough(best, run_.tolerance());
+                    if (best > run_.tolerance() && finds_farkas(point.y)) {
+                      infeasible = true;
+                      surplus.note_certificate();
+                    }
+                    return surplus.is_enough(largest(residuals), point.x, scaled_.variable_unit);
                   });
     if (largest(best_.residuals) <= run_.tolerance()) return Status::solved;
     return infeasible ? std::optional(Status::infeasible) : std::nullopt;
@@ -233,6 +235,7 @@ class QuadraticStages final : public StagedProgram {
   BestPoint<Iterate> best_;
   Iterate latest_;
   int judgements_ = 0;
+  double step_flops_ = 0.0;
   std::unique_ptr<NewtonSystem> system_;
   std::optional<arma::vec> feasible_x_;
   arma::vec certificate_;

@@ -71,8 +71,13 @@ bool BarrierNewton::step() {
   const auto relative = [&](std::size_t i) {
     return primal_error_[i] / (1.0 + std::abs(program_.b[i]));
   };
-  if (largest_of(primal_error_.n_elem, relative) <= 1e-6 * run_.tolerance()) primal_error_.zeros();
-  dual_error_ = program_.c - program_.pull(packed(&Block::Y));
+  const arma::vec Y = packed(&Block::Y);
+  // An error that is mere rounding is left alone, unless a huge multiplier makes the gap feel it.
+  if (largest_of(primal_error_.n_elem, relative) <= 1e-6 * run_.tolerance() &&
+      std::abs(dot(Y, primal_error_)) <= 1e-2 * run_.tolerance() * std::abs(dot(program_.c, x_))) {
+    primal_error_.zeros();
+  }
+  dual_error_ = program_.c - program_.pull(Y);
 
   for (Block& block : blocks_) block.aim = -block.Y;
   find_direction();

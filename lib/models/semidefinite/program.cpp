@@ -27,9 +27,11 @@ void check_entry(const SemidefiniteProgram& given, std::size_t index) {
 
 }  // namespace
 
-Program::Program(const SemidefiniteProgram& given)
-    : shapes(given.blocks), c(Place{{0, given.c.n_elem}, "program"}.expand(given.c, "c")) {
-  if (c.empty() || shapes.empty()) reject("c and blocks: a program needs a variable and a block");
+void check_program(const SemidefiniteProgram& given, const std::vector<arma::mat>& blocks) {
+  const auto& shapes = given.blocks;
+  static_cast<void>(Place{{0, given.c.n_elem}, "program"}.expand(given.c, "c"));
+  if (given.c.empty() || shapes.empty())
+    reject("c and blocks: a program needs a variable and a block");
   double numbers = 0.0;
   for (const auto& shape : shapes) {
     if (shape.order == 0) reject("blocks: an order is 0; each must be at least 1");
@@ -38,7 +40,21 @@ Program::Program(const SemidefiniteProgram& given)
                (shape.diagonal ? 8.0 : static_cast<double>(shape.order));
   }
   require_memory(40.0 * sizeof(double) * numbers, "the program");
+  for (std::size_t index = 0; index < given.entries.size(); ++index) check_entry(given, index);
 
+  if (blocks.empty()) return;
+  if (blocks.size() != shapes.size())
+    reject("start.Y: it has {} blocks, but {} are needed", blocks.size(), shapes.size());
+  for (std::size_t k = 0; k < shapes.size(); ++k) {
+    const std::size_t columns = shapes[k].diagonal ? 1 : shapes[k].order;
+    if (blocks[k].n_rows != shapes[k].order || blocks[k].n_cols != columns ||
+        !blocks[k].is_finite()) {
+      reject("start.Y: block {} must be {} x {}, and finite", k + 1, shapes[k].order, columns);
+    }
+  }
+}
+
+Program::Program(const SemidefiniteProgram& given) : shapes(given.blocks), c(given.c) {
   std::size_t size = 0;
   for (const auto& shape : shapes) {
     places.push_back({size, shape.diagonal ? shape.order : packed_size(shape.order)});
@@ -48,9 +64,7 @@ Program::Program(const SemidefiniteProgram& given)
   }
   b.zeros(size);
   SparseAssembly columns;
-  for (std::size_t index = 0; index < given.entries.size(); ++index) {
-    check_entry(given, index);
-    const SemidefiniteProgram::Entry& entry = given.entries[index];
+  for (const SemidefiniteProgram::Entry& entry : given.entries) {
     const auto [j, i] = std::minmax(entry.row, entry.column);
     const auto& shape = shapes[entry.block];
     const std::size_t at =
@@ -72,14 +86,7 @@ void Program::set_matrix(Matrix matrix) {
 arma::vec Program::pack(const std::vector<arma::mat>& blocks) const {
   arma::vec packed(b.n_elem, arma::fill::zeros);
   if (blocks.empty()) return packed;
-  if (blocks.size() != shapes.size())
-    reject("start.Y: it has {} blocks, but {} are needed", blocks.size(), shapes.size());
   for (std::size_t k = 0; k < shapes.size(); ++k) {
-    const std::size_t columns = shapes[k].diagonal ? 1 : shapes[k].order;
-    if (blocks[k].n_rows != shapes[k].order || blocks[k].n_cols != columns ||
-        !blocks[k].is_finite()) {
-      reject("start.Y: block {} must be {} x {}, and finite", k + 1, shapes[k].order, columns);
-    }
     assign(places[k].of(packed),
            shapes[k].diagonal ? arma::vec(blocks[k]) : pack_symmetric(blocks[k]));
   }

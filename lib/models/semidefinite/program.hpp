@@ -10,6 +10,9 @@
 
 namespace svip::detail::semidefinite {
 
+/// Throws InputError for a bad program, or bad blocks of a start's Y.
+void check_program(const SemidefiniteProgram& given, const std::vector<arma::mat>& blocks);
+
 /// A checked SemidefiniteProgram: min c' x with A x - b in the cone, where column k of A is F_k,
 /// and b is F_0, packed block after block. Each entry of a diagonal block is a cone of order 1.
 struct Program {
@@ -17,7 +20,6 @@ struct Program {
     std::size_t order = 0;
   };
 
-  /// Throws InputError for bad input.
   explicit Program(const SemidefiniteProgram& given);
 
   /// Replaces A and its column norms.

@@ -19,18 +19,20 @@ Units find_units(const Program& program) {
       return std::sqrt(std::max(0.0, -constants[packed_column(cone.order, i)]));
     };
     for_packed(cone.order, [&](std::size_t k, std::size_t i, std::size_t j, double factor) {
-      const double excess = i == j ? constants[k] : std::abs(constants[k]) - factor * room(i) * room(j);
+      const double excess =
+          i == j ? constants[k] : std::abs(constants[k]) - factor * room(i) * room(j);
       residuals[m + cone.offset + k] = std::max(0.0, excess);
     });
   }
   Units units(outline);
-  units.include_forcing(arma::vec(outline.size(), arma::fill::zeros), residuals);
+  units.include_forcing(arma::vec(outline.size(), arma::fill::zeros), residuals, {});
   return units;
 }
 
 }  // namespace
 
-ScaledProgram::ScaledProgram(const Program& program) : Program(program), units(find_units(program)) {
+ScaledProgram::ScaledProgram(const Program& program)
+    : Program(program), units(find_units(program)) {
   const arma::vec unknowns = units.of_unknowns();
   const arma::vec equations = units.of_equations();
   x_unit = unknowns.head(c.n_elem);

@@ -5,6 +5,7 @@
 #include "methods/termination/rounding_watch.hpp"
 #include "models/best_point.hpp"
 #include "models/semidefinite/barrier_newton.hpp"
+#include "models/semidefinite/block_split.hpp"
 #include "models/semidefinite/certificates.hpp"
 #include "models/semidefinite/optimality.hpp"
 #include "models/staged_solve.hpp"
@@ -16,21 +17,21 @@ namespace svip {
 namespace detail::semidefinite {
 namespace {
 
-/// A step of about 10 ms: for less, a surplus is not noticed.
-constexpr double cheap_step_flops = 1e8;
-
 class SemidefiniteStages final : public StagedProgram {
  public:
-  SemidefiniteStages(const SemidefiniteProgram& given, const SemidefinitePoint& start, Run& run)
-      : program_(given),
+  SemidefiniteStages(const BlockSplit& split, const SemidefinitePoint& start, Run& run)
+      : split_(split),
+        program_(split.program()),
         scaled_(program_),
         optimality_(program_, scaled_.units, run.tolerance()),
         drift_(scaled_.units),
         cone_(program_.cone(), program_.b.n_elem, "blocks"),
         run_(run),
-        best_{{start_vector(start.x, program_.c.n_elem, "x"), program_.pack(start.Y)}},
+        best_{
+            {start_vector(start.x, program_.c.n_elem, "x"), program_.pack(split.to_parts(start.Y))},
+            polished_accuracy(run.tolerance())},
         latest_(best_.point) {
-    run.offer_point([this] { return SemidefinitePoint{latest_.x, program_.unpack(latest_.Y)}; });
+    run.offer_point([this] { return SemidefinitePoint{latest_.x, user_blocks(latest_.Y)}; });
   }
 
   [[nodiscard]] Problem two_block_problem() const override {
@@ -97,9 +98,9 @@ class SemidefiniteStages final : public StagedProgram {
     const Iterate& point = best_.point;
     run_.record(best_.residuals);
     result.x = point.x;
-    result.Y = program_.unpack(point.Y);
+    result.Y = user_blocks(point.Y);
     if (status == Status::infeasible) {
-      result.certificate.Y = program_.unpack(certificate_);
+      result.certificate.Y = user_blocks(certificate_);
       result.message = "no x makes the matrix positive semidefinite";
     } else if (status == Status::unbounded) {
       result.certificate.x = certificate_;
@@ -110,6 +111,10 @@ class SemidefiniteStages final : public StagedProgram {
   }
 
  private:
+  [[nodiscard]] std::vector<arma::mat> user_blocks(const arma::vec& packed) const {
+    return split_.to_blocks(program_.unpack(packed));
+  }
+
   void project(arma::vec& packed, const arma::vec& unit) {
     packed /= unit;
     cone_.project(packed);
@@ -146,7 +151,7 @@ class SemidefiniteStages final : public StagedProgram {
   std::optional<Status> follow_newton(bool keeps_points) {
     BarrierNewton newton(scaled_, *schur_, run_);
     NewtonPatience watch(15);
-    NewtonSurplus surplus;
+    NewtonSurplus surplus(run_.tolerance(), step_flops_, 0);
     while (newton.step()) {
       run_.begin_iteration();
       auto timer = run_.time(Phase::termination);
@@ -160,11 +165,9 @@ class SemidefiniteStages final : public StagedProgram {
       timer.stop();
       const bool at_limit = run_.end_iteration().has_value();
       if (verdict && verdict != Status::solved) return verdict;
-      const bool is_done =
-          keeps_points
-              ? is_solved() && (step_flops_ > cheap_step_flops ||
-                                surplus.is_enough(largest(best_.residuals), run_.tolerance()))
-              : meets(residuals, run_.tolerance());
+      const bool is_done = keeps_points
+                               ? surplus.is_enough(largest(residuals), point.x, scaled_.x_unit)
+                               : meets(residuals, run_.tolerance());
       if (at_limit || is_done || watch.has_stalled(measurement)) break;
     }
     return is_solved() ? std::optional(Status::solved) : std::nullopt;
@@ -172,6 +175,7 @@ class SemidefiniteStages final : public StagedProgram {
 
   [[nodiscard]] bool is_solved() const { return meets(best_.residuals, run_.tolerance()); }
 
+  const BlockSplit& split_;
   Program program_;
   ScaledProgram scaled_;
   Optimality optimality_;
@@ -199,7 +203,11 @@ SemidefiniteResult solve(const SemidefiniteProgram& program, const Options& opti
   detail::Run run(options);
   auto setup = run.time(detail::Phase::setup);
   detail::check_options(options);
-  detail::semidefinite::SemidefiniteStages stages(program, start, run);
+  detail::semidefinite::check_program(program, start.Y);
+  // A given matrix belongs to the blocks as they were stated.
+  const detail::semidefinite::BlockSplit split(program,
+                                               !options.parameters.H && !options.parameters.S);
+  detail::semidefinite::SemidefiniteStages stages(split, start, run);
   setup.stop();
   SemidefiniteResult result;
   const Status status = detail::solve_in_stages(stages, !start.x.empty(), options, run, result);
