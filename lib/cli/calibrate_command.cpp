@@ -2,6 +2,7 @@
 
 #include "cli/calibration_inputs.hpp"
 #include "cli/job.hpp"
+#include "cli/wording.hpp"
 #include "io/matrix_file.hpp"
 #include "io/output_target.hpp"
 #include "io/result_json.hpp"
@@ -145,9 +146,10 @@ int run_calibrate(const CalibrateFlags& flags) {
   try {
     result = calibrate(inputs.problem, job.begin(), inputs.start);
   } catch (const InputError& error) {
-    throw InputError(in_terms_of_flags(flags, error.what()));
+    throw in_terms_of_flags(flags, error);
   }
   result.warnings.insert(result.warnings.begin(), inputs.warnings.begin(), inputs.warnings.end());
+  for (std::string& warning : result.warnings) warning = with_flags(std::move(warning));
 
   const Account account(inputs.problem, result);
   Job::Outputs outputs{

@@ -20,12 +20,13 @@ void check_cells_by_line(const Table& table, const InputFile& file, bool missing
     for (std::size_t j = 0; j < table.values.n_cols; ++j) {
       const double value = table.values.at(i, j);
       if (std::isfinite(value) || (std::isnan(value) && missing_is_free)) continue;
-      detail::reject(
-          "{}: line {}, column {}{}: {}", file.name(), table.lines[i], table.label_columns + j + 1,
-          labels.empty() ? "" : fmt::format(" ({}, {})", labels[i], labels[j]),
-          std::isnan(value)
-              ? "the entry is missing; to let missing entries take any value, use --missing free"
-              : "the entry is infinite; it must be finite");
+      detail::reject({.file = file.name(),
+                      .line = table.lines[i],
+                      .column = table.label_columns + j + 1,
+                      .option = std::isnan(value) ? "missing_is_free" : ""},
+                     "the entry{} is {}",
+                     labels.empty() ? "" : fmt::format(" ({}, {})", labels[i], labels[j]),
+                     std::isnan(value) ? "missing" : "infinite; it must be finite");
     }
   }
 }
@@ -42,6 +43,7 @@ CalibrationInputs::CalibrationInputs(const CalibrateFlags& flags) : problem(flag
   detail::TableOptions options = flags.table;
   options.missing_is_free = problem.missing_is_free;
   options.prefers_covariance = problem.covariance;
+  options.follows_calibration = true;
   layout = detail::read_symmetric_table(input, options, warnings);
   check_cells_by_line(layout, input, problem.missing_is_free);
   problem.labels = detail::variable_labels(layout);
@@ -65,18 +67,6 @@ CalibrationInputs::CalibrationInputs(const CalibrateFlags& flags) : problem(flag
                                               file, SideRole::start, layout, options, warnings)};
   }
   problem.matrix = std::move(layout.values);
-}
-
-std::string in_terms_of_flags(const CalibrateFlags& flags, const std::string& message) {
-  const std::string field = message.substr(0, message.find(':'));
-  const std::string rest = message.substr(field.size());
-  if (field == "matrix") return flags.input + rest;
-  if (field == "lower") return "--lower " + flags.lower + rest;
-  if (field == "upper") return "--upper " + flags.upper + rest;
-  if (field == "fixed") return "--fixed " + flags.fixed + rest;
-  if (field == "weights") return "--weights " + flags.weights + rest;
-  if (field.starts_with("start.")) return "--warm-start " + flags.warm_start + rest;
-  return field == "diagonal" ? "--" + message : message;
 }
 
 }  // namespace svip::cli

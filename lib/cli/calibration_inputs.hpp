@@ -18,7 +18,4 @@ struct CalibrationInputs {
   std::vector<std::string> warnings;
 };
 
-/// The library's message, with the field it starts with replaced by its file or flag.
-std::string in_terms_of_flags(const CalibrateFlags& flags, const std::string& message);
-
 }  // namespace svip::cli

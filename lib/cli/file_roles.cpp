@@ -48,8 +48,8 @@ FileRoles::FileRoles(const SolveFlags& flags) : flags_(flags) {
     detail::OutputFile::check(output->path);
     for (auto earlier = outputs_.begin(); earlier != output; ++earlier) {
       if (!outputs_collide(earlier->path, output->path)) continue;
-      detail::reject("{}: {} and {} need different files", earlier->path, earlier->flag,
-                     output->flag);
+      detail::reject(detail::in_file(earlier->path), "{} and {} need different files",
+                     earlier->flag, output->flag);
     }
   }
   protect_unless_number(flags.H, "--H");
@@ -65,8 +65,8 @@ void FileRoles::protect(const std::string& input, const std::string& role,
   if (!may_replace("--checkpoint")) inputs_.push_back(input);
   for (const Output& output : outputs_) {
     if (may_replace(output.flag) || !overwrites(output.path, input)) continue;
-    detail::reject("{}: {} would overwrite {}; they need different files",
-                   output.path == "-" ? input : output.path, output.flag, role);
+    detail::reject(detail::in_file(output.path == "-" ? input : output.path),
+                   "{} would overwrite {}; they need different files", output.flag, role);
   }
 }
 

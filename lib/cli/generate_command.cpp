@@ -16,7 +16,7 @@ class Siblings {
  public:
   explicit Siblings(std::filesystem::path problem) : problem_(std::move(problem)) {
     if (detail::format_extension(problem_) != ".json") {
-      detail::reject("{}: a problem file must end in .json", problem_.string());
+      detail::reject(detail::in_file(problem_.string()), "a problem file must end in .json");
     }
     detail::OutputFile::check(problem_);
   }

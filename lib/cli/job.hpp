@@ -10,7 +10,7 @@
 #include "io/json_file.hpp"
 #include "io/report/page.hpp"
 #include "linalg/thread_scope.hpp"
-#include "svip/error.hpp"
+#include "support/errors.hpp"
 
 namespace svip::cli {
 
@@ -70,7 +70,7 @@ auto blaming(const std::string& file, const Body& body) {
   try {
     return body();
   } catch (const InputError& error) {
-    throw InputError(file + ": " + error.what());
+    detail::reject_within(detail::in_file(file), error);
   }
 }
 

@@ -7,6 +7,7 @@
 
 #include "cli/commands.hpp"
 #include "cli/signals.hpp"
+#include "cli/wording.hpp"
 #include "support/memory.hpp"
 #include "svip/error.hpp"
 #include "svip/version.hpp"
@@ -240,7 +241,7 @@ int report_failure() {
   try {
     throw;
   } catch (const InputError& error) {
-    return fail(error.what(), exit_bad_input);
+    return fail(with_advice(error).c_str(), exit_bad_input);
   } catch (const detail::OutOfMemory& error) {
     return fail(error.what(), exit_bad_input);
   } catch (const std::bad_alloc&) {

@@ -25,10 +25,9 @@ std::string kind_of(const InputFile& input) {
   if (first != std::string::npos && head[first] == '{') return ".json";
   if (head.find("\nrows") != std::string::npos) return ".mps";
   if (extension.empty() || extension == ".sdpa") return ".dat-s";
-  detail::reject(
-      "{}: cannot tell what kind of problem it is; name it .json, .mps, .qps or .dat-s (for a "
-      "matrix, use svip calibrate)",
-      input.name());
+  detail::reject(detail::in_file(input.name()),
+                 "cannot tell what kind of problem it is; name it .json, .mps, .qps or .dat-s (for "
+                 "a matrix, use svip calibrate)");
 }
 
 std::string whole_contents(InputFile& input) {

@@ -252,7 +252,7 @@ class CellReader {
       if (skipped < margin_ && cell.empty()) return ++skipped > 0;
       skipped = margin_;
       if (row.values.size() == max_columns) {
-        reject("{}: line {} has more than {} cells", reader_.file().name(), row.line, max_columns);
+        reject(in_file(reader_.file().name(), row.line), "it has more than {} cells", max_columns);
       }
       if (in_head || row.values.size() < max_label_columns) row.texts.emplace_back(cell);
       add_cell(cell, row);

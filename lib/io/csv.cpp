@@ -46,7 +46,7 @@ class TableBuilder {
       : grid_(std::move(grid)), rows_(grid_.rows), options_(options), name_(name) {}
 
   Table build() {
-    if (rows_.empty()) reject("{}: the file holds no numbers", name_);
+    if (rows_.empty()) reject(in_file(name_), "the file holds no numbers");
     const LabelLayout layout = detect_labels(grid_, options_, name_, table_);
     if (grid_.has_restored_blanks) columns_ = rows_.front().values.size();
     first_ = layout.rows ? 1 : 0;
@@ -59,7 +59,7 @@ class TableBuilder {
       reject_text(row, first_);
       columns_ = std::max(columns_, filled(row));
     }
-    if (columns_ == 0) reject("{}: the file holds no numbers", name_);
+    if (columns_ == 0) reject(in_file(name_), "the file holds no numbers");
     check_decimal_marks();
     check_shape();
     if (header_) read_header();
@@ -82,8 +82,8 @@ class TableBuilder {
     if (!row.text.later && !(row.text.first && from == 0)) return;
     for (std::size_t j = from; j < row.texts.size(); ++j) {
       if (!row.has_text_at(j)) continue;
-      reject("{}: line {}, column {}: {} is not a number{}", name_, row.line,
-             j + grid_.label_columns, excerpt(row.texts[j]), advice_on_text(row));
+      reject(in_file(name_, row.line, j + grid_.label_columns), "{} is not a number{}",
+             excerpt(row.texts[j]), advice_on_text(row));
     }
   }
 
@@ -108,16 +108,12 @@ class TableBuilder {
     const std::size_t comma = first_line_with(&CellRow::comma);
     if (comma == 0) return;
     if (const std::size_t point = first_line_with(&CellRow::point); point > 0) {
-      reject(
-          "{}: line {} has a comma in a number and line {} a point; say which is the decimal "
-          "mark with --decimal comma or --decimal point",
-          name_, comma, point);
+      reject({.file = name_, .line = comma, .option = "decimal"},
+             "a number has a comma, but one on line {} has a point", point);
     }
     if (first_line_with(&CellRow::sure_comma) == 0) {
-      reject(
-          "{}: line {}: the comma in a number like 1,234 may mark decimals or thousands; say "
-          "which with --decimal comma or --decimal point",
-          name_, comma);
+      reject({.file = name_, .line = comma, .option = "decimal"},
+             "the comma in a number like 1,234 may mark decimals or thousands");
     }
   }
 
@@ -150,10 +146,10 @@ class TableBuilder {
     }
     // Numbers among the words of a header that does not fit: it was a row with a bad cell.
     if (header_ && (header_->number.first || header_->number.later)) reject_text(*header_, first_);
-    reject(
-        "{}: the table has {} rows and {} columns of numbers, so it is not square; if it has "
-        "numeric labels or was split wrongly, use --labels or --delimiter{}",
-        name_, n, columns_, advice_on_shape(n, columns_, options_));
+    reject({.file = name_, .option = "delimiter"},
+           "the table has {} rows and {} columns of numbers, so it is not square; it may have "
+           "numeric labels, or have been split wrongly{}",
+           n, columns_, advice_on_shape(n, columns_, options_));
   }
 
   [[noreturn]] void reject_ragged() const {
@@ -165,18 +161,18 @@ class TableBuilder {
     const CellRow& bad = *std::ranges::find_if(rows_, [&](const CellRow& row) {
       return row.filled > good.filled || row.values.size() < good.filled;
     });
-    reject("{}: line {}: the row has {} entries, but line {} has {}; the table is ragged", name_,
-           bad.line, filled(bad), good.line, filled(good));
+    reject(in_file(name_, bad.line),
+           "the row has {} entries, but line {} has {}; the table is ragged", filled(bad),
+           good.line, filled(good));
   }
 
   void read_header() {
     const std::size_t count = header_->filled;
     const bool has_corner = first_ == 1 && count == columns_ + 1;
     if ((count != columns_ && !has_corner) || header_->texts.size() < count) {
-      reject(
-          "{}: line {}: the header has {} cells, but the rows have {} numbers; if it is no "
-          "header, use --labels",
-          name_, header_->line, count, columns_);
+      reject({.file = name_, .line = header_->line, .option = "labels"},
+             "the header has {} cells, but the rows have {} numbers, so it may be no header", count,
+             columns_);
     }
     if (has_corner) table_.corner = label_from(header_->texts[0]);
     for (std::size_t j = has_corner ? 1 : 0; j < count; ++j) {
@@ -192,10 +188,9 @@ class TableBuilder {
         !std::isnan(table_.values(0, 0)) ||
         std::set(labels.begin(), labels.end()).size() == labels.size())
       return;
-    reject(
-        "{}: line {}: the labels seem to have several levels, but the header's do not match the "
-        "rows'; the header needs just one row for each level",
-        name_, header_->line);
+    reject(in_file(name_, header_->line),
+           "the labels seem to have several levels, but the header's do not match the rows'; the "
+           "header needs just one row for each level");
   }
 
   void fill_values() {
@@ -229,7 +224,7 @@ class TableBuilder {
 /// The first cell that shows a spreadsheet's error, and the refusal that names it.
 struct FailedFormula {
   std::string text;
-  std::string refusal;
+  InputError refusal;
 };
 
 std::optional<FailedFormula> first_failed_formula(const CellGrid& grid, const std::string& name) {
@@ -238,9 +233,9 @@ std::optional<FailedFormula> first_failed_formula(const CellGrid& grid, const st
       if (!row.has_text_at(j) || !starts_with_error_value(row.texts[j])) continue;
       return FailedFormula{
           row.texts[j],
-          fmt::format("{}: line {}, column {}: {} is not a number, but a spreadsheet's error; mend "
-                      "the formula, or put a number in its place",
-                      name, row.line, grid.margin + j + 1, excerpt(row.texts[j]))};
+          input_error(in_file(name, row.line, grid.margin + j + 1),
+                      excerpt(row.texts[j]) + " is not a number, but a spreadsheet's error; mend "
+                                              "the formula, or put a number in its place")};
     }
   }
   return std::nullopt;

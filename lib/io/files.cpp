@@ -23,8 +23,8 @@ LabelledMatrix read_matrix(const std::filesystem::path& path) {
 void write_matrix(const std::filesystem::path& path, const arma::mat& values,
                   const std::vector<std::string>& labels) {
   if (!labels.empty() && (labels.size() != values.n_rows || !values.is_square())) {
-    detail::reject("labels: there are {}, but the matrix is {} x {}", labels.size(), values.n_rows,
-                   values.n_cols);
+    detail::reject(detail::in_field("labels"), "there are {}, but the matrix is {} x {}",
+                   labels.size(), values.n_rows, values.n_cols);
   }
   detail::write_table(path, values, {.values = {}, .row_labels = labels, .column_labels = labels});
 }

@@ -106,7 +106,7 @@ const ForeignFormat* foreign_format_of(const InputFile& file) {
 
 void reject_foreign_format(const InputFile& file) {
   if (const ForeignFormat* format = foreign_format_of(file)) {
-    reject("{}: it seems to be {}, which cannot be read; {}", file.name(), format->description,
+    reject(in_file(file.name()), "it seems to be {}, which cannot be read; {}", format->description,
            format->advice);
   }
 }

@@ -53,7 +53,7 @@ InputFile::InputFile(const std::filesystem::path& path)
       size_limit_(std::numeric_limits<double>::infinity()) {
   const int descriptor = path == "-" ? dup(STDIN_FILENO) : open(path.c_str(), O_RDONLY | O_CLOEXEC);
   if (descriptor < 0) {
-    reject("{}: cannot open it: {}", name_, std::generic_category().message(errno));
+    reject(in_file(name_), "cannot open it: {}", std::generic_category().message(errno));
   }
   struct stat status {};
   fstat(descriptor, &status);
@@ -61,7 +61,7 @@ InputFile::InputFile(const std::filesystem::path& path)
   if (file_ == nullptr) {
     close(descriptor);
     if (!S_ISDIR(status.st_mode)) throw std::bad_alloc();
-    reject("{}: it is a folder, not a file", name_);
+    reject(in_file(name_), "it is a folder, not a file");
   }
   gzbuffer(file_, 1U << 18U);
   try {
@@ -108,17 +108,17 @@ std::size_t InputFile::read_source(char* buffer, std::size_t count) {
   int code = Z_OK;
   gzerror(file_, &code);
   if (code == Z_ERRNO)
-    reject("{}: cannot read it: {}", name_, std::generic_category().message(errno));
+    reject(in_file(name_), "cannot read it: {}", std::generic_category().message(errno));
   if (code == Z_MEM_ERROR) throw std::bad_alloc();
-  if (code != Z_OK) reject("{}: the gzip data is damaged or cut short", name_);
+  if (code != Z_OK) reject(in_file(name_), "the gzip data is damaged or cut short");
   unpacked_ += static_cast<double>(done);
   const auto packed = static_cast<double>(gzoffset(file_));
   if (unpacked_ > bomb_bytes && gzdirect(file_) == 0 && packed > 0.0 &&
       unpacked_ > bomb_ratio * packed) {
-    reject(
-        "{}: it unpacks to more than {} times its size, like a gzip bomb; if it is genuine, "
-        "unpack it first",
-        name_, bomb_ratio);
+    reject(in_file(name_),
+           "it unpacks to more than {} times its size, like a gzip bomb; if it is genuine, unpack "
+           "it first",
+           bomb_ratio);
   }
   return done;
 }

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <set>
 #include <vector>
 
@@ -14,7 +15,7 @@ namespace {
 /// A first pass that builds nothing.
 class JsonGuard final : public nlohmann::json_sax<nlohmann::json> {
  public:
-  explicit JsonGuard(const std::string& name) : name_(name) {}
+  JsonGuard(const std::string& name, std::string_view text) : name_(name), text_(text) {}
 
   bool null() override { return true; }
   bool boolean(bool /*value*/) override { return true; }
@@ -30,21 +31,26 @@ class JsonGuard final : public nlohmann::json_sax<nlohmann::json> {
 
   bool key(string_t& key) override {
     if (!keys_.back().insert(key).second)
-      reject("{}: the key {} is given twice", name_, excerpt(key));
+      reject(in_file(name_), "the key {} is given twice", excerpt(key));
     return true;
   }
 
-  bool parse_error(std::size_t /*position*/, const std::string& /*token*/,
+  bool parse_error(std::size_t position, const std::string& /*token*/,
                    const nlohmann::json::exception& error) override {
     const std::string_view text =
         error.what();  // "[json.exception.parse_error.101] parse error at..."
-    reject("{}: it is not valid JSON: {}", name_, text.substr(text.find("] ") + 2, 200));
+    const std::string reason =
+        fmt::format("it is not valid JSON: {}", text.substr(text.find("] ") + 2, 200));
+    // The parser has read `position` characters, of which the last is at fault.
+    const std::size_t line = 1 + std::ranges::count(text_.substr(0, position - 1), '\n');
+    // Its own words give the line, so the message does not repeat it.
+    throw InputError(name_ + ": " + reason, {.reason = reason, .file = name_, .line = line});
   }
 
  private:
   bool open() {
     if (keys_.size() == max_json_depth) {
-      reject("{}: it is nested more than {} levels deep", name_, max_json_depth);
+      reject(in_file(name_), "it is nested more than {} levels deep", max_json_depth);
     }
     keys_.emplace_back();
     return true;
@@ -55,6 +61,7 @@ class JsonGuard final : public nlohmann::json_sax<nlohmann::json> {
   }
 
   const std::string& name_;
+  std::string_view text_;
   std::vector<std::set<std::string>> keys_;
 };
 
@@ -71,7 +78,7 @@ nlohmann::json read_json(InputFile& file) {
     }
     text.append(*line).push_back('\n');
   }
-  JsonGuard guard(file.name());
+  JsonGuard guard(file.name(), text);
   nlohmann::json::sax_parse(text, &guard);
   return nlohmann::json::parse(text);
 }

@@ -25,6 +25,7 @@ class JsonField {
       : value_(value), file_(std::move(file)), path_(std::move(path)) {}
 
   [[nodiscard]] const nlohmann::json& value() const { return value_; }
+  [[nodiscard]] InputError::Details place() const { return {.field = path_, .file = file_}; }
   [[nodiscard]] bool has(const std::string& key) const { return value_.contains(key); }
   /// A member that must be there.
   [[nodiscard]] JsonField operator[](const std::string& key) const;
@@ -51,8 +52,7 @@ class JsonField {
 
   template <class... Arguments>
   [[noreturn]] void fail(fmt::format_string<Arguments...> text, Arguments&&... arguments) const {
-    reject("{}: {}{}{}", file_, path_, path_.empty() ? "" : ": ",
-           fmt::format(text, std::forward<Arguments>(arguments)...));
+    reject(place(), text, std::forward<Arguments>(arguments)...);
   }
 
  private:

@@ -130,10 +130,11 @@ class Detector {
     const bool keeps =
         has_header || (options_.order > 0 ? options_.order == order : options_.missing_is_free);
     if (!has_header && options_.order == 0) {
-      table_.warnings.push_back(
-          fmt::format("{}: line {} is blank, and was {}", name_, grid_.blank_lines.front(),
-                      keeps ? "taken as a variable whose entries are all missing"
-                            : "skipped; if it is a variable, use --missing free"));
+      table_.warnings.push_back(fmt::format(
+          "{}: line {} is blank, and was {}", name_, grid_.blank_lines.front(),
+          keeps                          ? "taken as a variable whose entries are all missing"
+          : options_.follows_calibration ? "skipped; if it is a variable, use `missing_is_free`"
+                                         : "skipped; if it is a variable, write NA in its cells"));
     }
     if (!keeps) return std::nullopt;
     grid_.restore_blanks();
@@ -239,10 +240,8 @@ class Detector {
   }
 
   [[noreturn]] void refuse_to_guess() const {
-    reject(
-        "{}: line {}: the first row and column could be labels or entries; say which with "
-        "--labels both or --labels none",
-        name_, top().line);
+    reject({.file = name_, .line = top().line, .option = "labels"},
+           "the first row and column could be labels or entries");
   }
 
   [[nodiscard]] double cell(std::size_t i, std::size_t j) const {

@@ -28,7 +28,8 @@ Format output_format(const std::filesystem::path& path) {
   if (extension == ".tsv") return Format::tsv;
   if (extension == ".mtx") return Format::matrix_market;
   if (extension == ".npy") return Format::npy;
-  reject("{}: cannot write the format {}; use .csv, .tsv, .mtx or .npy", path.string(), extension);
+  reject(in_file(path.string()), "cannot write the format {}; use .csv, .tsv, .mtx or .npy",
+         extension);
 }
 
 }  // namespace
@@ -37,12 +38,12 @@ Table read_table(InputFile& file, const TableOptions& options) {
   const ShapeCheck check = [&](std::size_t rows, std::size_t columns) {
     const bool is_vector = options.shape == Shape::square_or_vector && std::min(rows, columns) == 1;
     if (options.shape != Shape::any && !is_vector && (rows != columns || rows == 0)) {
-      reject("{}: the matrix is {} x {}; it must be square and not empty{}", file.name(), rows,
+      reject(in_file(file.name()), "the matrix is {} x {}; it must be square and not empty{}", rows,
              columns, advice_on_shape(rows, columns, options));
     }
     if (options.shape != Shape::any && std::max(rows, columns) > max_eigen_order) {
-      reject("{}: the matrix is too large: {} x {}, where the limit is order {}", file.name(), rows,
-             columns, max_eigen_order);
+      reject(in_file(file.name()), "the matrix is too large: {} x {}, where the limit is order {}",
+             rows, columns, max_eigen_order);
     }
     // The leanest calibration holds eight such matrices.
     require_memory(8.0 * sizeof(double) * static_cast<double>(rows) * static_cast<double>(columns),

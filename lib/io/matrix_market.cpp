@@ -43,7 +43,7 @@ class MarketReader {
     std::string banner;
     while (banner.empty()) {
       const std::optional<std::string_view> line = reader_.next_line();
-      if (!line) reject("{}: the file is empty", reader_.file().name());
+      if (!line) reject(in_file(reader_.file().name()), "the file is empty");
       banner = lower_case(trimmed(*line));
     }
     split_words(banner, words_);

@@ -53,8 +53,8 @@ class MpsReader {
         read_data(*line);
       }
     }
-    reject("{}: the file ends without ENDATA; it is cut short, or is not MPS",
-           reader_.file().name());
+    reject(in_file(reader_.file().name()),
+           "the file ends without ENDATA; it is cut short, or is not MPS");
   }
 
   /// Older QP files give the objective's curvature after ENDATA, as a second part. Anything else
@@ -360,8 +360,8 @@ class MpsReader {
     program_.P = P_.build(n, n);
     if (arma::accu(arma::abs(program_.P - program_.P.t())) >
         1e-12 * arma::accu(arma::abs(program_.P))) {
-      reject("{}: QMATRIX is not symmetric; it lists both triangles, and QUADOBJ one",
-             reader_.file().name());
+      reject(in_file(reader_.file().name()),
+             "QMATRIX is not symmetric; it lists both triangles, and QUADOBJ one");
     }
     return std::move(program_);
   }

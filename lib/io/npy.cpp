@@ -17,20 +17,22 @@ constexpr std::string_view npy_magic = "\x93NUMPY";
 
 std::string read_exactly(InputFile& file, std::size_t count) {
   std::string bytes(count, '\0');
-  if (file.read(bytes.data(), count) != count) reject("{}: the file is cut short", file.name());
+  if (file.read(bytes.data(), count) != count)
+    reject(in_file(file.name()), "the file is cut short");
   return bytes;
 }
 
 std::string read_npy_header(InputFile& file) {
-  if (!file.head().starts_with(npy_magic)) reject("{}: it is not a NumPy .npy file", file.name());
+  if (!file.head().starts_with(npy_magic))
+    reject(in_file(file.name()), "it is not a NumPy .npy file");
   const int version = static_cast<unsigned char>(read_exactly(file, 8)[6]);
   if (version < 1 || version > 3)
-    reject("{}: .npy version {} is not supported", file.name(), version);
+    reject(in_file(file.name()), ".npy version {} is not supported", version);
   std::uint32_t length = 0;
   const std::string length_bytes = read_exactly(file, version == 1 ? 2 : 4);
   std::memcpy(&length, length_bytes.data(), length_bytes.size());
   if (length > 65535)
-    reject("{}: its header claims {} bytes; the limit is 65535", file.name(), length);
+    reject(in_file(file.name()), "its header claims {} bytes; the limit is 65535", length);
   return read_exactly(file, length);
 }
 
@@ -38,7 +40,7 @@ std::string read_npy_header(InputFile& file) {
 std::string_view header_value(const InputFile& file, std::string_view header, std::string_view key,
                               std::string_view ends) {
   const std::size_t colon = header.find(':', header.find(key));
-  if (colon == std::string_view::npos) reject("{}: its header has no '{}'", file.name(), key);
+  if (colon == std::string_view::npos) reject(in_file(file.name()), "its header has no '{}'", key);
   return trimmed(header.substr(colon + 1, header.find_first_of(ends, colon) - colon - 1));
 }
 
@@ -86,13 +88,13 @@ std::array<std::size_t, 2> read_shape(const InputFile& file, std::string_view he
   std::vector<std::string_view> sides;
   split_words(header_value(file, header, "shape", ")"), sides, "(,L");
   if (sides.empty() || sides.size() > 2) {
-    reject("{}: the array has {} dimensions; a matrix has 2", file.name(), sides.size());
+    reject(in_file(file.name()), "the array has {} dimensions; a matrix has 2", sides.size());
   }
   std::array<std::size_t, 2> shape{1, 1};
   for (std::size_t k = 0; k < sides.size(); ++k) {
     const double side = parse_number(sides[k]).value_or(-1.0);
     if (!(side >= 1.0 && side <= SparseRows::max_dimension)) {
-      reject("{}: the array has a side of {}; it must be from 1 to {}", file.name(),
+      reject(in_file(file.name()), "the array has a side of {}; it must be from 1 to {}",
              excerpt(sides[k]), SparseRows::max_dimension);
     }
     shape[k] = static_cast<std::size_t>(side);
@@ -110,7 +112,7 @@ arma::mat read_npy(InputFile& file, const ShapeCheck& check) {
            type.substr(2, type.size() - 3) == fmt::format("{}{}", known.kind, known.width);
   });
   if (element == element_types.end()) {
-    reject("{}: the element type {} is not supported; save it as float64", file.name(),
+    reject(in_file(file.name()), "the element type {} is not supported; save it as float64",
            excerpt(type));
   }
   const std::size_t width = element->width;
@@ -119,8 +121,8 @@ arma::mat read_npy(InputFile& file, const ShapeCheck& check) {
   check(rows, columns);
   const double count = static_cast<double>(rows) * static_cast<double>(columns);
   if (count * static_cast<double>(width) > file.size_limit()) {
-    reject("{}: its header claims {} x {} entries, but the file is cut short", file.name(), rows,
-           columns);
+    reject(in_file(file.name()), "its header claims {} x {} entries, but the file is cut short",
+           rows, columns);
   }
   require_memory(2.0 * sizeof(double) * count, file.name());
 

@@ -49,7 +49,7 @@ OutputTarget::OutputTarget(const std::filesystem::path& name) : path(name) {
     }
     path = folder / next;
   }
-  reject("{}: cannot write it: its symbolic links form a loop", name.string());
+  reject(in_file(name.string()), "cannot write it: its symbolic links form a loop");
 }
 
 }  // namespace svip::detail

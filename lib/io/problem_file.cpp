@@ -56,12 +56,12 @@ class ProblemReader {
     try {
       return read_stored_matrix(path, [&](std::size_t rows, std::size_t columns) {
         if (is_vector && rows != 1 && columns != 1) {
-          reject("{}: it is {} x {}, but a vector is needed", path.string(), rows, columns);
+          reject(in_file(path.string()), "it is {} x {}, but a vector is needed", rows, columns);
         }
         require_memory(bytes_an_unknown * static_cast<double>(rows + columns), path.string());
       });
     } catch (const InputError& error) {
-      field.fail("{}", error.what());
+      reject_within(field.place(), error);
     }
   }
 

@@ -100,9 +100,9 @@ class SdpaReader {
     std::ranges::sort(program_.entries, {}, place);
     const auto repeat = std::ranges::adjacent_find(program_.entries, {}, place);
     if (repeat == program_.entries.end()) return;
-    reject("{}: entry ({}, {}) of block {} of matrix {} is given twice; list one triangle only",
-           reader_.file().name(), repeat->row + 1, repeat->column + 1, repeat->block + 1,
-           repeat->matrix);
+    reject(in_file(reader_.file().name()),
+           "entry ({}, {}) of block {} of matrix {} is given twice; list one triangle only",
+           repeat->row + 1, repeat->column + 1, repeat->block + 1, repeat->matrix);
   }
 
   TextReader reader_;

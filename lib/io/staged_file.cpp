@@ -65,7 +65,7 @@ std::string open_file_path(int descriptor) {
 }  // namespace
 
 void reject_write(const std::string& name) {
-  reject("{}: cannot write it: {}", name, std::generic_category().message(errno));
+  reject(in_file(name), "cannot write it: {}", std::generic_category().message(errno));
 }
 
 StagedFile::StagedFile(std::filesystem::path target, std::string name)
@@ -74,7 +74,7 @@ StagedFile::StagedFile(std::filesystem::path target, std::string name)
   const bool exists = stat(target_.c_str(), &old) == 0;
   if (!exists && errno != ENOENT) reject_write(name_);
   if (!target_.has_filename() || (exists && S_ISDIR(old.st_mode))) {
-    reject("{}: cannot write it: it is a folder", name_);
+    reject(in_file(name_), "cannot write it: it is a folder");
   }
   if (exists && access(target_.c_str(), W_OK) != 0) reject_write(name_);
   open_temporary(exists ? 0600 : 0666);

@@ -21,11 +21,12 @@ CalibrationPoint read_state(InputFile& file, std::size_t n) {
   std::vector<std::string_view> words;
   split_words(header, words);
   if (words.size() != 4 || words[2] != state_version) {
-    reject("{}: this release reads states of version {}, but the file starts with {}", file.name(),
-           state_version, excerpt(header));
+    reject(in_file(file.name()),
+           "this release reads states of version {}, but the file starts with {}", state_version,
+           excerpt(header));
   }
   if (words[3] != std::to_string(n)) {
-    reject("{}: the state is for {} variables, but the matrix has {}", file.name(),
+    reject(in_file(file.name()), "the state is for {} variables, but the matrix has {}",
            excerpt(words[3]), n);
   }
   std::string skipped(header.size() + 1, '\0');
@@ -37,7 +38,7 @@ CalibrationPoint read_state(InputFile& file, std::size_t n) {
     for (std::size_t j = 0; j < n; ++j) {
       const std::size_t bytes = sizeof(double) * (n - j);
       if (file.read(reinterpret_cast<char*>(matrix->colptr(j) + j), bytes) != bytes) {
-        reject("{}: the file is cut short", file.name());
+        reject(in_file(file.name()), "the file is cut short");
       }
     }
     mirror_lower(n, matrix->memptr());

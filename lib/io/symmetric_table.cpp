@@ -91,8 +91,9 @@ void align_columns(Table& table, const std::string& name, std::vector<std::strin
   const bool counted = is_counter(table.row_labels) && is_counter(table.column_labels);
   for (std::size_t k = 0; k < n && !counted; ++k) {
     if (positions[k] == n || positions[k] == k) continue;
-    reject("{}: the row and column labels differ: {} is row {} but column {}, and {} has no column",
-           name, excerpt(table.row_labels[k]), k + 1, positions[k] + 1,
+    reject(in_file(name),
+           "the row and column labels differ: {} is row {} but column {}, and {} has no column",
+           excerpt(table.row_labels[k]), k + 1, positions[k] + 1,
            excerpt(table.row_labels[positions.index_max()]));
   }
   if (is_counter(table.row_labels) || is_counter(table.column_labels)) return;
@@ -194,7 +195,7 @@ arma::mat matched_values(Table table, const Table& reference, const std::string&
     }
   }
   if (absent) {
-    reject("{}: the variable {} is missing from its labels, or is there twice", name,
+    reject(in_file(name), "the variable {} is missing from its labels, or is there twice",
            excerpt(*absent));
   }
   warn_of_position(table, reference, name, warnings);

@@ -62,6 +62,8 @@ struct TableOptions {
   std::size_t label_depth = 1;
   /// Which to take of a file that holds both correlations and covariances.
   bool prefers_covariance = false;
+  /// missing_is_free and prefers_covariance are a Calibration's, so warnings may suggest them.
+  bool follows_calibration = false;
 };
 
 }  // namespace svip::detail

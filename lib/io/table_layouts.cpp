@@ -87,8 +87,8 @@ bool select_typed_rows(CellGrid& grid, const TableOptions& options, const std::s
     return std::ranges::find(header + 1, grid.rows.end(), type, type_of) == grid.rows.end();
   });
   if (types.empty()) {
-    reject("{}: it seems to be a data set of SAS or SPSS, but no row has the type CORR or COV",
-           name);
+    reject(in_file(name),
+           "it seems to be a data set of SAS or SPSS, but no row has the type CORR or COV");
   }
   if (options.prefers_covariance)
     std::stable_partition(types.begin(), types.end(), is_covariance_type);
@@ -98,19 +98,19 @@ bool select_typed_rows(CellGrid& grid, const TableOptions& options, const std::s
   for (auto row = header + 1; row != grid.rows.end(); ++row) {
     if (type_of(*row) != types[0]) continue;
     if (!names.insert(row->text_at(columns->name)).second) {
-      reject(
-          "{}: line {}: {} has a second row, so the data set holds several matrices; keep one "
-          "group",
-          name, row->line, excerpt(row->text_at(columns->name)));
+      reject(in_file(name, row->line),
+             "{} has a second row, so the data set holds several matrices; keep one group",
+             excerpt(row->text_at(columns->name)));
     }
     rows.push_back(std::move(*row));
   }
   if (types.size() > 1) {
-    warnings.push_back(fmt::format("{}: it holds more than one matrix; the {} rows were read{}",
-                                   name, rows[0].text_at(columns->type),
-                                   !is_covariance_type(types[0]) && is_covariance_type(types.back())
-                                       ? " (--covariance reads the covariances)"
-                                       : ""));
+    const bool offers_covariances = options.follows_calibration && !is_covariance_type(types[0]) &&
+                                    is_covariance_type(types.back());
+    warnings.push_back(
+        fmt::format("{}: it holds more than one matrix; the {} rows were read{}", name,
+                    rows[0].text_at(columns->type),
+                    offers_covariances ? " (`covariance` reads the covariances)" : ""));
   }
 
   // Sums of squares bring a column for the intercept, which has no row of this type.

@@ -82,7 +82,7 @@ bool TextReader::refill() {
   if (wide_encoding_ != nullptr) {
     std::string_view rest = undecoded_;
     if (!convert_to_utf8(wide_encoding_, rest, buffer_) || (count == 0 && !rest.empty())) {
-      reject("{}: it starts as UTF-16 text, but is damaged", file_.name());
+      reject(in_file(file_.name()), "it starts as UTF-16 text, but is damaged");
     }
     undecoded_.erase(0, undecoded_.size() - rest.size());
   }
@@ -100,7 +100,7 @@ std::optional<std::string_view> TextReader::next_line() {
     const std::string_view rest = std::string_view(buffer_).substr(position_);
     length = end_of_line(rest, length);
     if (length > max_line_bytes) {
-      reject("{}: line {} is longer than the limit of 256 MB", file_.name(), line_number_ + 1);
+      reject(in_file(file_.name(), line_number_ + 1), "it is longer than the limit of 256 MB");
     }
     more = length == rest.size() && refill();
   }

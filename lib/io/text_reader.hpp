@@ -27,8 +27,8 @@ class TextReader {
   /// Throws InputError for the current line.
   template <class... Arguments>
   [[noreturn]] void fail(fmt::format_string<Arguments...> text, Arguments&&... arguments) const {
-    reject("{}: line {}: {}", file_.name(), line_number_ > 0 ? line_number_ : 1,
-           fmt::format(text, std::forward<Arguments>(arguments)...));
+    reject(in_file(file_.name(), line_number_ > 0 ? line_number_ : 1), text,
+           std::forward<Arguments>(arguments)...);
   }
 
  private:

@@ -45,21 +45,22 @@ Matrix Matrix::checked(const LinearMap& map, std::size_t rows, std::size_t colum
   Matrix result = of(map);
   if (result.kind_ == Kind::scalar) {
     if (rows != columns && !result.is_zero() && rows * columns > 0) {
-      reject("{}: the number {} means a multiple of the identity, but {} x {} is needed", field,
-             result.scale_, rows, columns);
+      reject(in_field(field),
+             "the number {} means a multiple of the identity, but {} x {} is needed", result.scale_,
+             rows, columns);
     }
     result = Matrix(rows == columns ? result.scale_ : 0.0, rows, columns);
   }
   if (result.rows_ != rows || result.columns_ != columns) {
-    reject("{}: the matrix is {} x {}, but {} x {} is needed", field, result.rows_, result.columns_,
-           rows, columns);
+    reject(in_field(field), "the matrix is {} x {}, but {} x {} is needed", result.rows_,
+           result.columns_, rows, columns);
   }
   if (!result.is_stored() && !(result.products_->apply && result.products_->apply_transpose)) {
-    reject("{}: a matrix-free map needs both of its products", field);
+    reject(in_field(field), "a matrix-free map needs both of its products");
   }
   result.for_each([&](std::size_t i, std::size_t j, double value) {
     if (!std::isfinite(value)) {
-      reject("{}: entry ({}, {}) is {}; it must be finite", field, i + 1, j + 1, value);
+      reject(in_field(field), "entry ({}, {}) is {}; it must be finite", i + 1, j + 1, value);
     }
   });
   return result;

@@ -8,7 +8,7 @@ namespace svip::detail {
 namespace {
 
 const arma::vec& checked_right_side(const Problem& problem) {
-  if (problem.x.size == 0) reject("x.size is 0; the first block needs at least one variable");
+  if (problem.x.size == 0) reject_value("x.size", "0; the first block needs at least one variable");
   // Anderson's history, the metric and the method's own vectors.
   constexpr double vectors = 32.0;
   const double length = static_cast<double>(problem.x.size) + static_cast<double>(problem.y.size) +
@@ -16,7 +16,7 @@ const arma::vec& checked_right_side(const Problem& problem) {
   require_memory(vectors * sizeof(double) * length, "the problem");
   for (std::size_t i = 0; i < problem.b.n_elem; ++i) {
     if (!std::isfinite(problem.b[i])) {
-      reject("b: entry {} is {}; it must be finite", i + 1, problem.b[i]);
+      reject(in_field("b"), "entry {} is {}; it must be finite", i + 1, problem.b[i]);
     }
   }
   return problem.b;
@@ -26,7 +26,8 @@ Matrix constraint_matrix(const LinearMap& map, std::size_t rows, std::size_t col
                          const char* name) {
   if (rows == 0 && columns > 0 && !Matrix::of(map).is_zero() && Matrix::of(map).rows() == 0 &&
       Matrix::of(map).kind() == Matrix::Kind::scalar) {
-    reject("b: it is empty, but {} is given; b needs an entry for each constraint", name);
+    reject(in_field("b"), "it is empty, but {} is given; b needs an entry for each constraint",
+           name);
   }
   return Matrix::checked(map, rows, columns, name);
 }

@@ -17,10 +17,10 @@ void require_full_column_rank(const Subproblem& subproblem, const Gram& gram) {
   }
   if (!full_rank) {
     const bool is_x = subproblem.block.name() == "x";
-    reject(
-        "{} lacks full column rank, which this method needs when {} = 0: give {} a positive "
-        "value, or leave it to be tuned",
-        is_x ? "A" : "B", is_x ? "R" : "S", is_x ? "R" : "S");
+    reject({.field = is_x ? "A" : "B", .option = is_x ? "R" : "S"},
+           "it lacks full column rank, which this method needs when {0} = 0: give {0} a positive "
+           "value, or leave it to be tuned",
+           is_x ? "R" : "S");
   }
 }
 

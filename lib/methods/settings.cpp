@@ -34,37 +34,39 @@ Preset preset(Method method, bool published) {
 
 void check_parameters(const Parameters& given, Method method, bool published) {
   if (method == Method::admm && (given.tau || given.beta1 || given.beta2)) {
-    reject("tau, beta1 and beta2 are parameters of descent and its presets; admm has none of them");
+    reject(in_field("parameters"),
+           "tau, beta1 and beta2 are parameters of descent and its presets; admm has none of them");
   }
   const bool takes_one = preset(method, published).tau == 1.0;
   if (given.tau && !(*given.tau > std::numbers::sqrt2 / 2.0 &&
                      (*given.tau < 1.0 || (takes_one && *given.tau == 1.0)))) {
-    reject("tau is {}; it must be above sqrt(2)/2 = 0.7071 and {} 1", *given.tau,
-           takes_one ? "at most" : "below");
+    reject_value("tau", "{}; it must be above sqrt(2)/2 = 0.7071 and {} 1", *given.tau,
+                 takes_one ? "at most" : "below");
   }
   if (given.gamma && !(*given.gamma > 0.0 && *given.gamma < 2.0)) {
-    reject("gamma is {}; it must be above 0 and below 2", *given.gamma);
+    reject_value("gamma", "{}; it must be above 0 and below 2", *given.gamma);
   }
   const double beta1 = given.beta1.value_or(preset(method, published).beta1);
   const double beta2 = given.beta2.value_or(preset(method, published).beta2);
   if (!(beta1 >= 0.0 && beta2 >= 0.0 && beta1 + beta2 > 0.0 && beta1 + beta2 < infinity)) {
-    reject("beta1 is {} and beta2 is {}; they must be finite, not negative, and not both zero",
-           beta1, beta2);
+    reject_value("beta1",
+                 "{} and beta2 is {}; they must be finite, not negative, and not both zero", beta1,
+                 beta2);
   }
 }
 
 Matrix definite_parameter(const LinearMap& map, std::size_t size, std::string_view name) {
   Matrix matrix = Matrix::checked(map, size, size, name);
   if (size == 0 || (matrix.is_zero() && name != "H")) return matrix;
-  if (!matrix.is_stored()) reject("{}: a parameter must be a stored matrix", name);
+  if (!matrix.is_stored()) reject(in_field(name), "a parameter must be a stored matrix");
   const SymmetricPart part = inspect_symmetric_part(matrix);
-  if (!part.is_whole_matrix) reject("{}: the matrix is not symmetric", name);
+  if (!part.is_whole_matrix) reject(in_field(name), "the matrix is not symmetric");
   const std::optional<bool> definite = is_positive_definite(matrix, part, 0.0);
   if (!definite) {
-    reject("{}: the matrix is too large to prove positive definite; make it diagonally dominant",
-           name);
+    reject(in_field(name),
+           "the matrix is too large to prove positive definite; make it diagonally dominant");
   }
-  if (!*definite) reject("{}: the matrix is not positive definite", name);
+  if (!*definite) reject(in_field(name), "the matrix is not positive definite");
   return matrix;
 }
 
@@ -84,15 +86,15 @@ bool leaves_route_open(const Options& options) {
 
 void check_options(const Options& options) {
   if (!(options.tolerance > 0.0 && options.tolerance < infinity)) {
-    reject("tolerance is {}; it must be positive and finite", options.tolerance);
+    reject_value("tolerance", "{}; it must be positive and finite", options.tolerance);
   }
   if (options.max_iterations < 1) {
-    reject("max_iterations is {}; it must be at least 1", options.max_iterations);
+    reject_value("max_iterations", "{}; it must be at least 1", options.max_iterations);
   }
   if (options.time_limit && !(options.time_limit->count() > 0.0)) {
-    reject("time_limit is {} s; it must be positive", options.time_limit->count());
+    reject_value("time_limit", "{} s; it must be positive", options.time_limit->count());
   }
-  if (options.threads < 0) reject("threads is {}; it must not be negative", options.threads);
+  if (options.threads < 0) reject_value("threads", "{}; it must not be negative", options.threads);
   check_parameters(options.parameters, requested_method(options), options.published);
 }
 

@@ -54,14 +54,14 @@ std::vector<Range> groups_of(const std::vector<arma::uword>& sizes, const Place&
   while (sizes.size() == 1 ? covered < place.size : groups.size() < sizes.size()) {
     const std::size_t size = sizes[sizes.size() == 1 ? 0 : groups.size()];
     if (size == 0 || size > place.size - covered) {
-      reject("{}.sizes: group {} has size {}, where {} of {} entries are left", place.field,
+      reject(place.member("sizes"), "group {} has size {}, where {} of {} entries are left",
              groups.size() + 1, size, place.size - covered, place.size);
     }
     groups.push_back({covered, size});
     covered += size;
   }
   if (covered != place.size) {
-    reject("{}.sizes: they add up to {}, but {} is needed", place.field, covered, place.size);
+    reject(place.member("sizes"), "they add up to {}, but {} is needed", covered, place.size);
   }
   return groups;
 }

@@ -76,10 +76,11 @@ Operator Operator::nuclear_norm(arma::uword rows, double weight) {
   return Operator([=](const detail::Place& place, detail::BlockOperator& block) {
     place.check(weight, "weight", detail::Allowed::nonnegative);
     if (rows == 0 || place.size % rows != 0) {
-      detail::reject("{}.rows: {} does not divide the size, {}", place.field, rows, place.size);
+      detail::reject(place.member("rows"), "{} does not divide the size, {}", rows, place.size);
     }
     if (place.size > INT_MAX / 6) {
-      detail::reject("{}: {} entries are too many for 32-bit LAPACK", place.field, place.size);
+      detail::reject(detail::in_field(place.field), "{} entries are too many for 32-bit LAPACK",
+                     place.size);
     }
     block.add_map(place, std::make_unique<detail::NuclearNorm>(rows, place.size / rows, weight));
   });

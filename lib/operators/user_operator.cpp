@@ -53,7 +53,7 @@ class UserResolvent final : public MonotoneMap {
 template <class Map, class Function>
 auto user_placer(Function function) {
   return [function = std::move(function)](const Place& place, BlockOperator& block) {
-    if (!function) reject("{}: the function is empty", place.field);
+    if (!function) reject(in_field(place.field), "the function is empty");
     block.add_map(place, std::make_unique<Map>(function, place));
   };
 }

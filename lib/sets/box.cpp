@@ -10,8 +10,9 @@ Set Set::box(Values lower, Values upper) {
     const arma::vec high = place.expand(upper, "upper", detail::Allowed::finite_or_infinite);
     for (std::size_t i = 0; i < place.size; ++i) {
       if (low[i] > high[i] || low[i] == detail::infinity || high[i] == -detail::infinity) {
-        detail::reject("{}: the box is empty: entry {} has lower bound {} and upper bound {}",
-                       place.field, i + 1, low[i], high[i]);
+        detail::reject(detail::in_field(place.field),
+                       "the box is empty: entry {} has lower bound {} and upper bound {}", i + 1,
+                       low[i], high[i]);
       }
     }
     block.add_box(place, low, high);

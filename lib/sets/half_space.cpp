@@ -50,8 +50,8 @@ Set Set::half_space(Values normal, double bound) {
       block.add_projector(place,
                           std::make_unique<detail::HalfSpace>(direction / length, bound / length));
     } else if (bound < 0.0) {
-      detail::reject("{}: the half-space is empty: its normal is zero and its bound is {}",
-                     place.field, bound);
+      detail::reject(detail::in_field(place.field),
+                     "the half-space is empty: its normal is zero and its bound is {}", bound);
     }
   });
 }

@@ -18,6 +18,10 @@ const char* broken_rule(double value, Allowed allowed) {
 
 }  // namespace
 
+InputError::Details Place::member(std::string_view name) const {
+  return field.empty() ? in_field(name) : in_field(fmt::format("{}.{}", field, name));
+}
+
 arma::vec Place::expand(const Values& values, std::string_view name, Allowed allowed,
                         std::size_t count) const {
   const arma::vec& entries = values.entries();
@@ -26,11 +30,11 @@ arma::vec Place::expand(const Values& values, std::string_view name, Allowed all
     return {count, arma::fill::value(entries[0])};
   }
   if (entries.n_elem != count) {
-    reject("{}.{}: it has {} entries, but {} are needed", field, name, entries.n_elem, count);
+    reject(member(name), "it has {} entries, but {} are needed", entries.n_elem, count);
   }
   for (std::size_t i = 0; i < count; ++i) {
     if (const char* rule = broken_rule(entries[i], allowed)) {
-      reject("{}.{}: entry {} is {}; it must be {}", field, name, i + 1, entries[i], rule);
+      reject(member(name), "entry {} is {}; it must be {}", i + 1, entries[i], rule);
     }
   }
   return entries;
@@ -38,15 +42,15 @@ arma::vec Place::expand(const Values& values, std::string_view name, Allowed all
 
 void Place::check(double value, std::string_view name, Allowed allowed) const {
   if (const char* rule = broken_rule(value, allowed)) {
-    reject("{}.{}: it is {}; it must be {}", field, name, value, rule);
+    reject(member(name), "it is {}; it must be {}", value, rule);
   }
 }
 
 std::size_t Place::matrix_order() const {
   const auto order = packed_order(size);
   if (!order) {
-    reject("{}: a packed symmetric matrix has n(n+1)/2 entries, and {} is no such number", field,
-           size);
+    reject(in_field(field),
+           "a packed symmetric matrix has n(n+1)/2 entries, and {} is no such number", size);
   }
   return *order;
 }

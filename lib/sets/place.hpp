@@ -27,7 +27,11 @@ enum class Allowed { finite, nonnegative, positive, finite_or_infinite };
 
 /// The part of a block that a set or an operator is being fitted to, and its name in messages.
 struct Place : Range {
+  /// Empty for a program, whose members go by their own names.
   std::string field;
+
+  /// For `reject`: a parameter of what is fitted here.
+  [[nodiscard]] InputError::Details member(std::string_view name) const;
 
   /// A parameter with an entry for each of `count` things. Throws InputError if it breaks the rule.
   [[nodiscard]] arma::vec expand(const Values& values, std::string_view name, Allowed allowed,
@@ -46,7 +50,7 @@ struct Place : Range {
     double total = 0.0;
     for (const auto& part : parts) total += static_cast<double>(part.first);
     if (total != static_cast<double>(size)) {
-      reject("{}.parts: the sizes add up to {}, but {} is needed", field, total, size);
+      reject(member("parts"), "the sizes add up to {}, but {} is needed", total, size);
     }
     std::size_t start = offset;
     for (std::size_t k = 0; k < parts.size(); ++k) {

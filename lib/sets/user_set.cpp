@@ -27,7 +27,7 @@ class UserSet final : public Projector {
 
 Set Set::from_projection(std::function<void(arma::vec&)> project) {
   return Set([project = std::move(project)](const detail::Place& place, detail::BlockSet& block) {
-    if (!project) detail::reject("{}: the projection function is empty", place.field);
+    if (!project) detail::reject(detail::in_field(place.field), "the projection function is empty");
     block.add_projector(place, std::make_unique<detail::UserSet>(project, place.field));
     block.mark_user_code();
   });

@@ -139,7 +139,8 @@ BOOST_AUTO_TEST_CASE(a_blank_row_may_be_a_variable) {
   BOOST_TEST(difference(filled_in(bare, {.missing_is_free = true}), first_unknown) == 0.0);
   BOOST_TEST(difference(filled_in(bare, {.order = 3}), first_unknown) == 0.0);
   BOOST_TEST(table_of(bare).values.n_rows == 2U);
-  BOOST_TEST(mentions(table_of(bare).warnings.at(0), {"--missing free"}));
+  BOOST_TEST(mentions(table_of(bare).warnings.at(0), {"line 1 is blank", "write NA"}));
+  BOOST_TEST(table_of("NA,NA,NA\nNA,1,0.5\nNA,0.5,1\n").values.n_rows == 3U);
   BOOST_TEST(difference(filled_in("nan,1\n1,nan\n", {.order = 2}), {{9, 1}, {1, 9}}) == 0.0);
   BOOST_TEST(difference(filled_in("True,FALSE\nfalse,1\n", {}), arma::eye(2, 2)) == 0.0);
 }
@@ -177,16 +178,16 @@ BOOST_AUTO_TEST_CASE(broken_tables_name_the_line_and_the_cause) {
   }
 }
 
-BOOST_AUTO_TEST_CASE(ambiguous_tables_name_the_flag_that_settles_them) {
+BOOST_AUTO_TEST_CASE(ambiguous_tables_name_the_option_that_settles_them) {
   const std::string grouped = "2,000;1,500\n1,500;2,000\n";
-  BOOST_TEST(rejects([&] { table_of(grouped); }, {"--decimal"}));
+  BOOST_TEST(refusal_of([&] { table_of(grouped); }).option == "decimal");
   BOOST_TEST(table_of(grouped, {.dialect = {.decimal = ','}}).values(0, 1) == 1.5);
   BOOST_TEST(table_of(grouped, {.dialect = {.decimal = '.'}}).values(0, 1) == 1500.0);
-  BOOST_TEST(rejects([] { table_of("1.000;0,5\n0,5;1.000\n"); }, {"--decimal"}));
+  BOOST_TEST(refusal_of([] { table_of("1.000;0,5\n0,5;1.000\n"); }).option == "decimal");
   BOOST_TEST(table_of("1.234,5;0,5\n0,5;1\n").values(0, 0) == 1234.5);
 
   const std::string zero_corner = "0,1,2\n1,1,0.5\n2,0.5,1\n";
-  BOOST_TEST(rejects([&] { table_of(zero_corner); }, {"--labels"}));
+  BOOST_TEST(refusal_of([&] { table_of(zero_corner); }).option == "labels");
   BOOST_TEST(table_of(zero_corner, {.labels = {{true, true}}}).values.n_rows == 2U);
   BOOST_TEST(table_of(zero_corner, {.labels = {{false, false}}}).values.n_rows == 3U);
 }
@@ -205,7 +206,7 @@ BOOST_AUTO_TEST_CASE(other_tables_are_matched_by_label) {
     }
   }
   const std::string one_column_or_two = "0,5\n1,5\n2,5\n";
-  BOOST_TEST(rejects([&] { matched(one_column_or_two); }, {"--delimiter"}));
+  BOOST_TEST(refusal_of([&] { matched(one_column_or_two); }).option == "delimiter");
   BOOST_TEST(
       difference(table_of(one_column_or_two, {detail::Shape::square_or_vector, {';'}}).values,
                  arma::vec{0.5, 1.5, 2.5}) == 0.0);
@@ -223,7 +224,7 @@ BOOST_AUTO_TEST_CASE(the_size_of_the_main_table_settles_numeric_labels) {
   const arma::vec weights{1, 2.5, 3};
   BOOST_TEST(difference(matched("90,3\n70,1\n80,2.5\n"), weights) == 0.0);
   BOOST_TEST(difference(matched("90;3\n70;1\n80;2,5\n"), weights) == 0.0);
-  BOOST_TEST(rejects([&] { matched("90,3\n70,1\n80,2\n"); }, {"--delimiter"}));
+  BOOST_TEST(refusal_of([&] { matched("90,3\n70,1\n80,2\n"); }).option == "delimiter");
   options.dialect.delimiter = ',';
   BOOST_TEST(difference(matched("90,3\n70,1\n80,2\n"), arma::vec{1, 2, 3}) == 0.0);
 

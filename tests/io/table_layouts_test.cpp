@@ -115,7 +115,7 @@ BOOST_AUTO_TEST_CASE(typed_rows_give_the_matrix) {
 
   const std::string both = header + "COV,a,4,2,-1\nCOV,b,2,4,0.5\nCOV,c,-1,0.5,4\n" + typed("CORR");
   BOOST_TEST(difference(Reading(both).table.values, three_variables()) == 0.0);
-  BOOST_TEST(mentions(Reading(both).warnings.at(0), {"CORR rows", "--covariance"}));
+  BOOST_TEST(mentions(Reading(both).warnings.at(0), {"CORR rows"}));
   BOOST_TEST(difference(Reading(both, {.prefers_covariance = true}).table.values,
                         4 * three_variables()) == 0.0);
   BOOST_TEST(

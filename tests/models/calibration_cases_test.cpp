@@ -192,7 +192,7 @@ BOOST_AUTO_TEST_CASE(contradictions_are_proved_and_their_variables_named) {
 }
 
 BOOST_AUTO_TEST_CASE(likely_mistakes_get_a_warning) {
-  BOOST_TEST(mentions(calibrate({.matrix = {{4, 1}, {1, 9}}}).warnings.at(0), {"--covariance"}));
+  BOOST_TEST(mentions(calibrate({.matrix = {{4, 1}, {1, 9}}}).warnings.at(0), {"`covariance`"}));
   const CalibrationResult averaged =
       calibrate({.matrix = {{1, 0.1, 0.2}, {0.11, 1, 0}, {0.4, 0, 1}}});
   BOOST_TEST(mentions(averaged.warnings.at(0), {"row 1, column 3"}));
@@ -239,7 +239,7 @@ BOOST_AUTO_TEST_CASE(bad_input_names_the_place_and_the_cause) {
   const std::vector<std::pair<Calibration, std::string>> cases{
       {{.matrix = arma::ones(2, 3)}, "it is 2 x 3"},
       {{.matrix = {{1, inf}, {0, 1}}}, "row 1, column 2 is inf"},
-      {{.matrix = holed}, "--missing free"},
+      {{.matrix = holed}, "set missing_is_free"},
       {{.matrix = holed, .fixed = ones, .missing_is_free = true}, "no value to keep"},
       {{.matrix = good, .lower = 0.2, .upper = 0.1}, "above the upper bound"},
       {{.matrix = good, .lower = ones, .upper = 0.1}, "row 1, column 2"},

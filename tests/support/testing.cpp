@@ -55,6 +55,16 @@ boost::test_tools::predicate_result rejects(const std::function<void()>& call,
   return result;
 }
 
+InputError::Details refusal_of(const std::function<void()>& call) {
+  try {
+    call();
+  } catch (const InputError& error) {
+    return error.details();
+  }
+  BOOST_ERROR("nothing was thrown");
+  return {};
+}
+
 Path example(const std::string& name) {
   return Path(SVIP_SOURCE_DIR) / "data" / name;
 }

@@ -40,6 +40,8 @@ arma::mat positive_part(const arma::mat& symmetric);
 /// Passes if the call throws an InputError whose message holds every one of `parts`.
 boost::test_tools::predicate_result rejects(const std::function<void()>& call,
                                             const std::vector<std::string>& parts);
+/// Those of the InputError that the call must throw.
+InputError::Details refusal_of(const std::function<void()>& call);
 boost::test_tools::predicate_result mentions(const std::string& text,
                                              const std::vector<std::string>& parts);
 

@@ -51,7 +51,7 @@ class Calibrator {
     const Parameters& given = options_.parameters;
     for (const auto* parameter : {&given.H, &given.R, &given.S}) {
       if (*parameter && Matrix::of(**parameter).kind() != Matrix::Kind::scalar) {
-        reject("H, R and S must be numbers in a calibration");
+        reject(in_field("parameters"), "H, R and S must be numbers in a calibration");
       }
     }
     static_cast<void>(make_settings(options_, {1, 1, 1}, Method::admm));

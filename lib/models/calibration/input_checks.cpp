@@ -17,12 +17,23 @@ void check_cells(const Calibration& problem, const arma::mat& cells, std::string
                  const Accepts& accepts, std::string_view rule) {
   const std::size_t n = problem.matrix.n_rows;
   if (cells.n_rows != n || cells.n_cols != n) {
-    reject("{}: it is {} x {}, but the matrix is {} x {}", field, cells.n_rows, cells.n_cols, n, n);
+    reject(in_field(field), "it is {} x {}, but the matrix is {} x {}", cells.n_rows, cells.n_cols,
+           n, n);
   }
   const double* wrong = std::find_if_not(cells.begin(), cells.end(), accepts);
   if (wrong == cells.end()) return;
   const auto index = static_cast<std::size_t>(wrong - cells.begin());
-  reject("{}: {} is {}; {}", field, cell_name(problem, index % n, index / n), *wrong, rule);
+  reject(in_field(field), "{} is {}; {}", cell_name(problem, index % n, index / n), *wrong, rule);
+}
+
+void check_none_missing(const Calibration& problem) {
+  const arma::uvec missing = arma::find_nan(problem.matrix);
+  if (missing.empty()) return;
+  const std::size_t n = problem.matrix.n_rows;
+  const std::string reason = cell_name(problem, missing[0] % n, missing[0] / n) + " is nan";
+  throw InputError(
+      "matrix: " + reason + "; to let missing entries take any value, set missing_is_free",
+      {.reason = reason, .field = "matrix", .option = "missing_is_free"});
 }
 
 void check_bound(const Calibration& problem, const Calibration::Bound& bound,
@@ -33,7 +44,7 @@ void check_bound(const Calibration& problem, const Calibration::Bound& bound,
         "no entry can meet it");
   } else if (const double value = std::get<double>(bound);
              std::isnan(value) || value == impossible) {
-    reject("{}: it is {}; no entry can meet it", field, value);
+    reject(in_field(field), "it is {}; no entry can meet it", value);
   }
 }
 
@@ -45,30 +56,31 @@ void check_weights(const Calibration& problem) {
   const arma::mat& weights = problem.weights;
   if (!weights.is_vec()) return check_cells(problem, weights, "weights", accepts, rule);
   if (weights.n_elem != problem.matrix.n_rows) {
-    reject("weights: the vector has {} entries, but the matrix has {} variables", weights.n_elem,
-           problem.matrix.n_rows);
+    reject(in_field("weights"), "the vector has {} entries, but the matrix has {} variables",
+           weights.n_elem, problem.matrix.n_rows);
   }
   for (std::size_t i = 0; i < weights.n_elem; ++i) {
     if (!accepts(weights[i])) {
-      reject("weights: that of variable {} is {}; {}", variable_name(problem, i), weights[i], rule);
+      reject(in_field("weights"), "that of variable {} is {}; {}", variable_name(problem, i),
+             weights[i], rule);
     }
   }
 }
 
 void check_diagonal(const Calibration& problem) {
   if (problem.covariance && problem.diagonal == Diagonal::free) {
-    reject("diagonal: it cannot be free for a covariance, whose variances are kept");
+    reject(in_field("diagonal"), "it cannot be free for a covariance, whose variances are kept");
   }
   if (!problem.covariance && problem.diagonal != Diagonal::keep) return;
   const arma::vec variances = rounded_variances(problem.matrix);
   for (std::size_t i = 0; i < variances.n_elem; ++i) {
     const double variance = variances[i];
     if (std::isnan(variance)) {
-      reject("matrix: the variance of variable {} is missing, but it is to be kept",
+      reject(in_field("matrix"), "the variance of variable {} is missing, but it is to be kept",
              variable_name(problem, i));
     }
     if (variance < 0.0) {
-      reject("matrix: the variance of variable {} is {}; it must not be negative",
+      reject(in_field("matrix"), "the variance of variable {} is {}; it must not be negative",
              variable_name(problem, i), variance);
     }
   }
@@ -101,21 +113,18 @@ std::string cell_name(const Calibration& problem, std::size_t row, std::size_t c
 void check_input(const Calibration& problem) {
   const arma::mat& matrix = problem.matrix;
   if (matrix.empty() || !matrix.is_square()) {
-    reject("matrix: it is {} x {}; it must be square and not empty", matrix.n_rows, matrix.n_cols);
+    reject(in_field("matrix"), "it is {} x {}; it must be square and not empty", matrix.n_rows,
+           matrix.n_cols);
   }
   require_eigen_order(matrix.n_rows);
   if (!problem.labels.empty() && problem.labels.size() != matrix.n_rows) {
-    reject("labels: there are {}, but the matrix has {} variables", problem.labels.size(),
-           matrix.n_rows);
+    reject(in_field("labels"), "there are {}, but the matrix has {} variables",
+           problem.labels.size(), matrix.n_rows);
   }
   check_cells(
       problem, matrix, "matrix", [](double value) { return !(std::abs(value) > largest_entry); },
       "entries must be finite, and at most 1e100 in size");
-  if (!problem.missing_is_free) {
-    check_cells(
-        problem, matrix, "matrix", [](double value) { return !std::isnan(value); },
-        "to let missing entries take any value, use --missing free (missing_is_free)");
-  }
+  if (!problem.missing_is_free) check_none_missing(problem);
   check_bound(problem, problem.lower, "lower", infinity);
   check_bound(problem, problem.upper, "upper", -infinity);
   if (!problem.fixed.empty()) {
@@ -126,7 +135,7 @@ void check_input(const Calibration& problem) {
   if (!problem.weights.empty()) check_weights(problem);
   check_diagonal(problem);
   if (const auto floor = problem.min_eigenvalue; floor && !(*floor >= 0.0 && *floor < infinity)) {
-    reject("min_eigenvalue is {}; it must be finite and not negative", *floor);
+    reject_value("min_eigenvalue", "{}; it must be finite and not negative", *floor);
   }
 }
 

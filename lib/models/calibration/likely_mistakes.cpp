@@ -26,7 +26,7 @@ bool warns_of_diagonal(const Calibration& problem, std::vector<std::string>& war
   if (unusual.empty()) return false;
   warnings.push_back(fmt::format(
       "the diagonal is not 1 (variable {} has {}), and is set to 1; if this is a covariance "
-      "matrix, use --covariance{}",
+      "matrix, use `covariance`{}",
       variable_name(problem, unusual[0]), diagonal[unusual[0]],
       arma::all(diagonal == 100.0) ? "; if it is in percent, do the same, or divide it by 100"
                                    : ""));
@@ -107,8 +107,8 @@ void warn_of_bound_units(const Calibration::Bound& bound, std::string_view side,
   if ((cells != nullptr && repeats_variances(*cells, deviations)) ||
       suits_covariances_only(bound, deviations)) {
     warnings.push_back(fmt::format(
-        "the {} bounds look like covariances, but with --covariance bounds are on the correlation "
-        "scale; divide each by its two standard deviations, or use --diagonal keep instead",
+        "the {} bounds look like covariances, but with `covariance` bounds are on the correlation "
+        "scale; divide each by its two standard deviations, or use `diagonal = keep` instead",
         side));
   }
 }

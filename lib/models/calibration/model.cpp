@@ -131,7 +131,7 @@ class ModelBuilder {
         model_.cleared_distance2 +=
             (variances_[j] > 0.0 ? 2.0 : 1.0) * cost_of_zero(problem_, i, j);
       if (!problem_.fixed.empty() && problem_.fixed(i, j) + problem_.fixed(j, i) > 0.0) {
-        reject("fixed: {} must become 0, because variable {} has zero variance",
+        reject(in_field("fixed"), "{} must become 0, because variable {} has zero variance",
                cell_name(problem_, i, j), variable_name(problem_, i));
       }
     }
@@ -156,7 +156,8 @@ class ModelBuilder {
       model_.target.at(j, j) = 1.0;
     });
     if (!model_.target.empty() && model_.target.has_inf()) {
-      reject("matrix: a covariance is too large for its variances: the correlation overflows");
+      reject(in_field("matrix"),
+             "a covariance is too large for its variances: the correlation overflows");
     }
   }
 
@@ -217,14 +218,14 @@ class ModelBuilder {
     const Table& upper = model_.upper;
     if (lower.full.empty() && upper.full.empty()) {
       if (lower.off_diagonal <= upper.off_diagonal) return;
-      reject("lower: the bound {} is above the upper bound {}", lower.off_diagonal,
+      reject(in_field("lower"), "the bound {} is above the upper bound {}", lower.off_diagonal,
              upper.off_diagonal);
     }
     for (std::size_t j = 0; j < model_.n; ++j) {
       for (std::size_t i = j; i < model_.n; ++i) {
         if (lower(i, j) <= upper(i, j)) continue;
-        reject("lower: at {} the bound {} is above the upper bound {}", cell(j, i), lower(i, j),
-               upper(i, j));
+        reject(in_field("lower"), "at {} the bound {} is above the upper bound {}", cell(j, i),
+               lower(i, j), upper(i, j));
       }
     }
   }
@@ -247,7 +248,7 @@ class ModelBuilder {
       const std::size_t i = k % model_.n;
       const std::size_t j = k / model_.n;
       if (fixed[k] > 0.0 && (i != j || problem_.diagonal == Diagonal::free)) {
-        reject("fixed: {} is missing, so it has no value to keep", cell(i, j));
+        reject(in_field("fixed"), "{} is missing, so it has no value to keep", cell(i, j));
       }
     }
     for (std::size_t j = 0; j < model_.n; ++j) {
@@ -263,8 +264,8 @@ class ModelBuilder {
     // Dividing by the deviations may have pushed a correlation a few bits past its bound.
     const double rounding = problem_.covariance ? 8.0 * epsilon : 0.0;
     if (std::abs(model_.clipped(value, i, j) - value) > rounding) {
-      reject("fixed: {} keeps the value {}, which is outside its bounds [{}, {}]", cell(j, i),
-             value, model_.lower(i, j), model_.upper(i, j));
+      reject(in_field("fixed"), "{} keeps the value {}, which is outside its bounds [{}, {}]",
+             cell(j, i), value, model_.lower(i, j), model_.upper(i, j));
     }
     for (Table* table : {&model_.lower, &model_.upper}) {
       table->full(i, j) = table->full(j, i) = value;
@@ -298,10 +299,10 @@ class ModelBuilder {
     if (problem_.diagonal == Diagonal::free) {
       for (std::size_t i = 0; i < model_.n; ++i) {
         if (model_.weight(i, i) == 0.0 && unit[i] == infinity) {
-          reject(
-              "diagonal: that of variable {} is free, with no weight and no upper bound, so "
-              "there may be no nearest matrix",
-              variable_name(problem_, i));
+          reject(in_field("diagonal"),
+                 "that of variable {} is free, with no weight and no upper bound, so there may be "
+                 "no nearest matrix",
+                 variable_name(problem_, i));
         }
       }
       unit = free_units();

@@ -8,10 +8,11 @@ namespace {
 
 void check_start(const arma::mat& given, std::size_t n, std::string_view field) {
   if (given.n_rows != n || given.n_cols != n) {
-    reject("start.{}: it is {} x {}, but the matrix is {} x {}", field, given.n_rows, given.n_cols,
-           n, n);
+    reject(in_field(fmt::format("start.{}", field)), "it is {} x {}, but the matrix is {} x {}",
+           given.n_rows, given.n_cols, n, n);
   }
-  if (!(max_norm(given) <= 1e150)) reject("start.{}: it has an entry that is not finite", field);
+  if (!(max_norm(given) <= 1e150))
+    reject(in_field(fmt::format("start.{}", field)), "it has an entry that is not finite");
 }
 
 /// Off the bounds Z = W^2 o (X - C), and Z X = 0 then gives its diagonal.

@@ -29,9 +29,9 @@ Matrix checked_hessian(const QuadraticProgram& given) {
   Matrix P = whole.to_matrix(n, n);
   const SymmetricPart part = inspect_symmetric_part(P);
   if (!part.is_whole_matrix)
-    reject("P: it is neither symmetric nor one triangle of a symmetric matrix");
+    reject(in_field("P"), "it is neither symmetric nor one triangle of a symmetric matrix");
   if (is_monotone(P, part) == false) {
-    reject("P: the objective is not {}: its quadratic part has a clearly {} eigenvalue",
+    reject(in_field("P"), "the objective is not {}: its quadratic part has a clearly {} eigenvalue",
            given.maximise ? "concave, so maximising it is not convex" : "convex",
            given.maximise ? "positive" : "negative");
   }
@@ -44,11 +44,12 @@ std::pair<arma::vec, arma::vec> checked_bounds(const arma::vec& lower, const arm
                                                const std::vector<std::string>& names) {
   const char* kind = of_rows ? "row" : "column";
   if (!names.empty() && names.size() != count) {
-    reject("{}_names: there are {}, but {} are needed", kind, names.size(), count);
+    reject(in_field(of_rows ? "row_names" : "column_names"), "there are {}, but {} are needed",
+           names.size(), count);
   }
   const auto side = [&](const arma::vec& given, const char* name, double none) {
-    arma::vec bound = Place{{0, count}, "program"}.expand(
-        given.empty() ? Values(none) : Values(given), name, Allowed::finite_or_infinite);
+    arma::vec bound = Place{{0, count}, ""}.expand(given.empty() ? Values(none) : Values(given),
+                                                   name, Allowed::finite_or_infinite);
     bound.transform(
         [](double v) { return std::abs(v) >= no_bound ? std::copysign(infinity, v) : v; });
     return bound;
@@ -57,8 +58,10 @@ std::pair<arma::vec, arma::vec> checked_bounds(const arma::vec& lower, const arm
   const arma::vec high = side(upper, of_rows ? "u" : "upper", infinity);
   for (std::size_t i = 0; i < count; ++i) {
     if (low[i] <= high[i] && low[i] < infinity && high[i] > -infinity) continue;
-    reject("{} {}: no value lies between its lower bound {} and its upper bound {}", kind,
-           names.empty() ? std::to_string(i + 1) : names[i], low[i], high[i]);
+    const std::string reason =
+        fmt::format("{} {}: no value lies between its lower bound {} and its upper bound {}", kind,
+                    names.empty() ? std::to_string(i + 1) : names[i], low[i], high[i]);
+    throw InputError(reason, {.reason = reason, .field = of_rows ? "l" : "lower"});
   }
   return {low, high};
 }
@@ -77,10 +80,10 @@ void Program::pull(View y, Span out) const {
 
 Program make_program(const QuadraticProgram& given) {
   const std::size_t n = given.q.n_elem;
-  if (n == 0) reject("q: it is empty; it needs an entry for each variable");
+  if (n == 0) reject(in_field("q"), "it is empty; it needs an entry for each variable");
   const std::size_t m = given.A.n_rows;
   require_memory(1e3 * static_cast<double>(n + m), "the program");
-  const Place place{{0, n}, "program"};
+  const Place place{{0, n}, ""};
   place.check(given.constant, "constant", Allowed::finite);
   const double sign = given.maximise ? -1.0 : 1.0;
   const auto [l, u] = checked_bounds(given.l, given.u, m, true, given.row_names);

@@ -11,28 +11,31 @@ namespace {
 void check_entry(const SemidefiniteProgram& given, std::size_t index) {
   const SemidefiniteProgram::Entry& entry = given.entries[index];
   if (entry.matrix > given.c.n_elem || entry.block >= given.blocks.size()) {
-    reject(
-        "entries[{}]: matrix {} or block {} does not exist; there are {} variables and {} blocks",
-        index, entry.matrix, entry.block, given.c.n_elem, given.blocks.size());
+    reject(in_field(fmt::format("entries[{}]", index)),
+           "matrix {} or block {} does not exist; there are {} variables and {} blocks",
+           entry.matrix, entry.block, given.c.n_elem, given.blocks.size());
   }
   const SemidefiniteProgram::BlockShape& shape = given.blocks[entry.block];
   if (std::max(entry.row, entry.column) >= shape.order ||
       (shape.diagonal && entry.row != entry.column)) {
-    reject("entries[{}]: ({}, {}) is outside its {}block of order {}", index, entry.row,
-           entry.column, shape.diagonal ? "diagonal " : "", shape.order);
+    reject(in_field(fmt::format("entries[{}]", index)),
+           "({}, {}) is outside its {}block of order {}", entry.row, entry.column,
+           shape.diagonal ? "diagonal " : "", shape.order);
   }
   if (!std::isfinite(entry.value))
-    reject("entries[{}]: the value is {}; it must be finite", index, entry.value);
+    reject(in_field(fmt::format("entries[{}]", index)), "the value is {}; it must be finite",
+           entry.value);
 }
 
 }  // namespace
 
 Program::Program(const SemidefiniteProgram& given)
-    : shapes(given.blocks), c(Place{{0, given.c.n_elem}, "program"}.expand(given.c, "c")) {
-  if (c.empty() || shapes.empty()) reject("c and blocks: a program needs a variable and a block");
+    : shapes(given.blocks), c(Place{{0, given.c.n_elem}, ""}.expand(given.c, "c")) {
+  if (c.empty() || shapes.empty())
+    reject(in_field(c.empty() ? "c" : "blocks"), "a program needs a variable and a block");
   double numbers = 0.0;
   for (const auto& shape : shapes) {
-    if (shape.order == 0) reject("blocks: an order is 0; each must be at least 1");
+    if (shape.order == 0) reject(in_field("blocks"), "an order is 0; each must be at least 1");
     if (!shape.diagonal) require_eigen_order(shape.order);
     numbers += static_cast<double>(shape.order) *
                (shape.diagonal ? 8.0 : static_cast<double>(shape.order));
@@ -73,12 +76,14 @@ arma::vec Program::pack(const std::vector<arma::mat>& blocks) const {
   arma::vec packed(b.n_elem, arma::fill::zeros);
   if (blocks.empty()) return packed;
   if (blocks.size() != shapes.size())
-    reject("start.Y: it has {} blocks, but {} are needed", blocks.size(), shapes.size());
+    reject(in_field("start.Y"), "it has {} blocks, but {} are needed", blocks.size(),
+           shapes.size());
   for (std::size_t k = 0; k < shapes.size(); ++k) {
     const std::size_t columns = shapes[k].diagonal ? 1 : shapes[k].order;
     if (blocks[k].n_rows != shapes[k].order || blocks[k].n_cols != columns ||
         !blocks[k].is_finite()) {
-      reject("start.Y: block {} must be {} x {}, and finite", k + 1, shapes[k].order, columns);
+      reject(in_field("start.Y"), "block {} must be {} x {}, and finite", k + 1, shapes[k].order,
+             columns);
     }
     assign(places[k].of(packed),
            shapes[k].diagonal ? arma::vec(blocks[k]) : pack_symmetric(blocks[k]));
