@@ -28,8 +28,8 @@ void even_out(const Inclusion& block, const Matrix& matrix, arma::vec& penalties
   matrix.for_each([&](std::size_t i, std::size_t j, double) { penalties[i] *= factors[j]; });
 }
 
-/// Scaling row i by e_i is the same as the penalty H_ii = e_i^2, and scaling a column is the same as
-/// a diagonal proximal term. So the problem itself is never scaled, and needs no unscaling.
+/// Scaling row i by e_i is the same as the penalty H_ii = e_i^2, and scaling a column is the same
+/// as a diagonal proximal term. So the problem itself is never scaled, and needs no unscaling.
 Matrix apply_metric(BoundProblem& problem, const Settings& settings, View metric) {
   if (settings.H) return *settings.H;
   if (metric.empty()) return {1.0, problem.b.n_elem, problem.b.n_elem};

@@ -59,8 +59,8 @@ class Inclusion {
   [[nodiscard]] bool is_inexact() const { return alternates_ || calls_user_ || set_.calls_user(); }
 
   /// Given f(u) in `value`, replaces it by P[u - steps (f(u) - force)], which is u if and only if
-  /// 0 is in f(u) + N_X(u) - force. Maps without values join P as a resolvent. The steps respect the
-  /// ties. It returns the error of the result, in the max-norm.
+  /// 0 is in f(u) + N_X(u) - force. Maps without values join P as a resolvent. The steps respect
+  /// the ties. It returns the error of the result, in the max-norm.
   double step_from(View u, View force, View steps, Span value);
 
  private:

@@ -11,7 +11,10 @@ namespace {
 class NegativeLogDet final : public MonotoneMap {
  public:
   NegativeLogDet(std::size_t order, double weight)
-      : MonotoneMap({.has_resolvent = true, .tie = Tie::congruent, .curves = true}), order_(order), weight_(weight), eigen_(order) {}
+      : MonotoneMap({.has_resolvent = true, .tie = Tie::congruent, .curves = true}),
+        order_(order),
+        weight_(weight),
+        eigen_(order) {}
 
   /// A congruence only adds a constant to log det.
   void resolve(Span u, View steps) override {

@@ -49,7 +49,8 @@ class Power final : public MonotoneMap {
       if (scale_[i] == 0.0) continue;
       const double force = offset[i] != 0.0 ? std::abs(offset[i]) : expected.force[i];
       double size = std::pow(force / scale_[i], 1.0 / exponent_[i]);
-      if (size == 0.0 || (expected.size[i] > 0.0 && expected.size[i] < size)) size = expected.size[i];
+      if (size == 0.0 || (expected.size[i] > 0.0 && expected.size[i] < size))
+        size = expected.size[i];
       size = std::max(size, expected.least_size[i]);
       if (size > 0.0) curvature[i] = scale_[i] * std::pow(size, exponent_[i] - 1.0);
     }

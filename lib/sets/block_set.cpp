@@ -48,8 +48,7 @@ void BlockSet::project(Span u, View steps) {
       u[i] = clip(u[i], lower[i], upper[i]);
     });
   }
-  for_tasks(pieces_.size(), threads_for_pieces(pieces_, calls_user_),
-            [&](std::size_t k) {
+  for_tasks(pieces_.size(), threads_for_pieces(pieces_, calls_user_), [&](std::size_t k) {
     const auto& piece = pieces_[k];
     piece.action->project(piece.of(u), steps.empty() ? steps : piece.read(steps));
   });

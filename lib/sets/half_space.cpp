@@ -15,7 +15,8 @@ class HalfSpace final : public Projector {
   void recede(Span d, View steps) override { project_below(0.0, d, steps); }
 
   double support(Span h, View steps) override {
-    const double along = sum_of(h.size(), [&](std::size_t i) { return normal_[i] * steps[i] * h[i]; });
+    const double along =
+        sum_of(h.size(), [&](std::size_t i) { return normal_[i] * steps[i] * h[i]; });
     const double multiple = std::max(0.0, along / weight(steps));
     add_scaled(h, -multiple, normal_);
     return multiple * bound_;
@@ -50,8 +51,8 @@ Set Set::half_space(Values normal, double bound) {
       block.add_projector(place,
                           std::make_unique<detail::HalfSpace>(direction / length, bound / length));
     } else if (bound < 0.0) {
-      detail::reject("{}: the half-space is empty: its normal is zero and its bound is {}",
-                     place.field, bound);
+      detail::reject(detail::in_field(place.field),
+                     "the half-space is empty: its normal is zero and its bound is {}", bound);
     }
   });
 }

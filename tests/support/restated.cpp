@@ -80,8 +80,9 @@ void Tally::count(const Restatement& how, const Summary& result, double error) {
     ++settled_;
   }
   if (!is_solved && !has_none) {
-    BOOST_TEST_MESSAGE(how.name << ": " << result.message << "; residuals " << result.residuals.primal
-                                << ", " << result.residuals.dual << ", " << result.residuals.gap.value_or(0.0) << "; error " << error);
+    BOOST_TEST_MESSAGE(how.name << ": " << result.message << "; residuals "
+                                << result.residuals.primal << ", " << result.residuals.dual << ", "
+                                << result.residuals.gap.value_or(0.0) << "; error " << error);
   }
 }
 
@@ -103,7 +104,8 @@ Problem Polyhedral::as_two_blocks() const {
 
 Problem Polyhedral::as_one_block() const {
   const arma::uword m = b.n_elem;
-  const arma::mat K = arma::join_cols(arma::join_rows(M, A.t()), arma::join_rows(-A, arma::zeros(m, m)));
+  const arma::mat K =
+      arma::join_cols(arma::join_rows(M, A.t()), arma::join_rows(-A, arma::zeros(m, m)));
   arma::vec lower(K.n_rows, arma::fill::zeros);
   for (arma::uword i = 0; i < equalities; ++i) lower[q.n_elem + i] = -inf;
   return {.x = {K.n_rows, Operator::affine(K, arma::join_cols(q, b)),
@@ -160,14 +162,15 @@ Polyhedral planted_transport(Restatement& how, Random& random) {
   cost.each_row() += uniforms(random, 1.5, 3.0, 1, markets);
   cost.each_col() -= rent;
   if (!how.has_solution) supply *= 0.9 * arma::accu(flow) / arma::accu(supply);
-  return restate({.M = arma::zeros(flow.n_elem, flow.n_elem),
-                  .q = arma::vectorise(cost),
-                  .A = arma::join_cols(arma::kron(arma::eye(markets, markets), arma::ones(1, sources)),
-                                       arma::kron(arma::ones(1, markets), arma::eye(sources, sources))),
-                  .b = arma::join_cols(arma::sum(flow, 0).t(), supply),
-                  .equalities = markets,
-                  .solution = arma::vectorise(flow)},
-                 how, random);
+  return restate(
+      {.M = arma::zeros(flow.n_elem, flow.n_elem),
+       .q = arma::vectorise(cost),
+       .A = arma::join_cols(arma::kron(arma::eye(markets, markets), arma::ones(1, sources)),
+                            arma::kron(arma::ones(1, markets), arma::eye(sources, sources))),
+       .b = arma::join_cols(arma::sum(flow, 0).t(), supply),
+       .equalities = markets,
+       .solution = arma::vectorise(flow)},
+      how, random);
 }
 
 Polyhedral planted_portfolio(Restatement& how, Random& random) {

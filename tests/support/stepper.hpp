@@ -12,7 +12,7 @@ struct Stepper {
         run(options),
         bound(problem),
         splitting(bound, detail::make_settings(options, bound.sizes(), Method::descent), kept,
- detail::find_units(bound).metric()),
+                  detail::find_units(bound).metric()),
         descent(splitting, run) {}
 
   /// Moves w by the step that the theory covers.

@@ -15,8 +15,8 @@ bool is_opaque(const MonotoneMap& map);
 /// The sizes of the block's constant terms. For a user's map that is its value at `rest`.
 arma::vec constant_sizes(Inclusion& block, View rest);
 
-/// Writes a slope for each opaque part: that of a secant from `rest`, over the distance in which the
-/// map changes by its own size, or over the expected one if that is less.
+/// Writes a slope for each opaque part: that of a secant from `rest`, over the distance in which
+/// the map changes by its own size, or over the expected one if that is less.
 void probe_curvature(Inclusion& block, View rest, const MonotoneMap::Expected& expected,
                      Span curvature);
 

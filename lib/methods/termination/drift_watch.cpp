@@ -29,7 +29,8 @@ bool DriftWatch::follow(View point, Run& run) {
 void DriftWatch::report_growth(View point, Run& run) {
   std::shift_left(sizes_.begin(), sizes_.end(), 1);
   const double size = sizes_.back() = largest_of(point.size(), [&](std::size_t k) {
-    return units_.is_idle(k) ? 0.0 : point[k] / (units_.scale(k) * units_.unknown_sizes(k).greatest);
+    return units_.is_idle(k) ? 0.0
+                             : point[k] / (units_.scale(k) * units_.unknown_sizes(k).greatest);
   });
   // The four windows span a factor of 2.4 in iterations, over which even a cube root gains a third.
   const bool grows = sizes_.front() > 0.0 && size > 1.2 * sizes_.front();

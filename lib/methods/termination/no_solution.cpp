@@ -13,7 +13,8 @@ class CertificateCheck {
   CertificateCheck(BoundProblem& problem, const Units& units)
       : problem_(problem),
         units_(units),
-        constant_(arma::join_cols(problem.x.op().constant(), problem.y.op().constant(), -problem.b)),
+        constant_(
+            arma::join_cols(problem.x.op().constant(), problem.y.op().constant(), -problem.b)),
         steps_(constant_.n_elem),
         pull_(constant_.n_elem),
         terms_(constant_.n_elem),
@@ -39,7 +40,8 @@ class CertificateCheck {
       }
     }
     find_pull(d);
-    double magnitude = sum_of(d.size(), [&](std::size_t k) { return std::abs(constant_[k] * d[k]); });
+    double magnitude =
+        sum_of(d.size(), [&](std::size_t k) { return std::abs(constant_[k] * d[k]); });
     double largest_value = dot(constant_, d);
     for (const BoundProblem::Part& part : problem_.parts()) {
       BlockSet& set = part.block.set();
@@ -50,7 +52,8 @@ class CertificateCheck {
         const double largest = largest_of(range.size, [&](std::size_t i) {
           return terms_[range.offset + i] * units_.scale(range.offset + i);
         });
-        for (std::size_t k = range.offset; k < range.end(); ++k) terms_[k] = largest / units_.scale(k);
+        for (std::size_t k = range.offset; k < range.end(); ++k)
+          terms_[k] = largest / units_.scale(k);
       }
     }
     // What is left of K' d must be rounding, and must also rule out every w of a sane size.

@@ -7,7 +7,8 @@
 namespace svip::detail {
 
 /// Tells when a relative error has stopped falling at the level of rounding, so that no further
-/// iteration would meet a tighter tolerance. Above that level it never speaks, however slow the run.
+/// iteration would meet a tighter tolerance. Above that level it never speaks, however slow the
+/// run.
 class StallWatch {
  public:
   /// Sums of thousands of terms and decompositions leave errors of up to about 1e4 epsilon.

@@ -39,8 +39,8 @@ std::optional<arma::vec> farkas_certificate(const ScaledProgram& program, const 
     if (!(gain > 1e-7 * natural_size * norm(cleaned))) continue;
     const arma::vec leftover = program.pull(cleaned) / program.column_norms;
     if (norm(leftover) * natural_size <= gain / ruled_out) {
- return cleaned / program.slack_unit / gain;
-}
+      return cleaned / program.slack_unit / gain;
+    }
   }
   return std::nullopt;
 }
