@@ -7,7 +7,7 @@
 #include "tests/support/command.hpp"
 
 namespace svip::testing {
-namespace {
+BOOST_AUTO_TEST_SUITE(outputs_suite)
 
 /// With a valid matrix, which comes back as it is.
 struct OutputShell : Shell {
@@ -27,10 +27,6 @@ struct stat status_of(const Path& path) {
   stat(path.c_str(), &status);
   return status;
 }
-
-}  // namespace
-
-BOOST_AUTO_TEST_SUITE(outputs_suite)
 
 BOOST_FIXTURE_TEST_CASE(an_open_descriptor_is_appended_to, OutputShell) {
   std::filesystem::create_symlink("/dev/stderr", folder / "link");

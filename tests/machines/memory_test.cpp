@@ -11,7 +11,7 @@
 #include "tests/support/command.hpp"
 
 namespace svip::testing {
-namespace {
+BOOST_AUTO_TEST_SUITE(memory_suite)
 
 /// A folder that stands for the root of a machine with control groups.
 struct MockMachine {
@@ -59,10 +59,6 @@ bool fails_only_for_memory(const std::function<arma::vec()>& find_ones) {
     }
   }
 }
-
-}  // namespace
-
-BOOST_AUTO_TEST_SUITE(memory_suite)
 
 BOOST_FIXTURE_TEST_CASE(a_version_2_limit_counts_on_any_ancestor, MockMachine) {
   BOOST_TEST(limit() == inf);

@@ -2,7 +2,6 @@
 #include "tests/support/command.hpp"
 
 namespace svip::testing {
-namespace {
 
 /// In a folder with a copy of the stored files.
 struct ReleasedShell : Shell {
@@ -27,8 +26,6 @@ struct ReleasedShell : Shell {
   /// The eigenvalue 1 + 2r of opposed.csv is raised to 0.2, so r = -0.4.
   const arma::mat valid = 1.4 * arma::eye(3, 3) - 0.4;
 };
-
-}  // namespace
 
 BOOST_FIXTURE_TEST_SUITE(released_command_suite, ReleasedShell)
 
