@@ -264,13 +264,15 @@ BOOST_AUTO_TEST_CASE(other_divergence_ends_at_a_limit_and_says_so) {
 
 BOOST_AUTO_TEST_CASE(a_tolerance_below_rounding_ends_early) {
   Random random(1);
-  const arma::mat M = normals(random, 12, 8);
-  const arma::vec x = uniforms(random, 0.5, 1.0, 8);
+  const arma::mat M = normals(random, 60, 30);
+  const arma::vec x = uniforms(random, 0.5, 1.0, 30);
+  // The misfit is orthogonal to the columns, so that no residual is exactly zero by luck.
+  const arma::vec target = M * x + arma::null(M.t()).eval().col(0);
   const Options exacting{.tolerance = 1e-19};
   const Result result =
-      solve({.x = {8, Operator::least_squares(M, M * x), Set::nonnegative()}}, exacting);
+      solve({.x = {30, Operator::least_squares(M, target), Set::nonnegative()}}, exacting);
   const QuadraticResult program =
-      solve(QuadraticProgram{.P = arma::sp_mat(M.t() * M), .q = -M.t() * M * x}, exacting);
+      solve(QuadraticProgram{.P = arma::sp_mat(M.t() * M), .q = -M.t() * target}, exacting);
   for (const Summary& summary : {Summary(result), Summary(program)}) {
     BOOST_TEST(summary.status == Status::iteration_limit);
     BOOST_TEST(summary.iterations < 2000);
