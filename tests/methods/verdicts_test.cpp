@@ -207,6 +207,18 @@ BOOST_AUTO_TEST_CASE(large_data_beside_a_contradiction_does_not_hide_it) {
   BOOST_TEST(
       solve({.x = {2, Operator::affine(M, {-2e5 - 2, 2e5 - 2}), Set::nonnegative()}}).status ==
       Status::infeasible);
+  // The rows ask for 0.1 x_1 + 0.7 x_2 to be both 1 and 2.
+  const arma::mat A{{0.1, 0.7}, {0.3, 2.1}};
+  const QuadraticProgram wide{.q = {1, 1},
+                              .A = arma::sp_mat(A),
+                              .l = {1, 6},
+                              .u = {1, 6},
+                              .lower = {-1e10, -1e10},
+                              .upper = {1e10, 1e10}};
+  verify(wide, solve(wide), Status::infeasible);
+  BOOST_TEST(
+      solve({.x = {2, Operator::affine(1.0), Set::box(-1e10, 1e10)}, .A = A, .b = {1, 6}}).status ==
+      Status::infeasible);
   // The ball reaches only 2 in the second coordinate.
   const Problem apart{
       {2, {}, Set::ball(2, {1e7, 0})}, {2, {}, Set::box({-inf, 3}, inf)}, 1.0, -1.0, {0, 0}};

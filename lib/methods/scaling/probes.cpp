@@ -73,7 +73,11 @@ double resolvent_curvature(MonotoneMap& map, View rest) {
   arma::vec steps(rest.size());
   const auto travel = [&](double step) {
     assign(point, rest);
-    map.resolve(point, steps.fill(step));
+    try {
+      map.resolve(point, steps.fill(step));
+    } catch (const NumericalFailure&) {
+      return 0.0;  // an iterative resolvent may be too rough at such a step
+    }
     return distance(point, rest);
   };
   const auto is_short = [&](double step) {
@@ -81,11 +85,13 @@ double resolvent_curvature(MonotoneMap& map, View rest) {
   };
   const bool starts_short = is_short(1.0);
   double step = 1.0;
-  for (int count = 0; count < most_strides; ++count) {
+  double curvature = 0.0;
+  for (int count = 0; count < most_strides && curvature == 0.0; ++count) {
     step *= starts_short ? stride : 1.0 / stride;
-    if (is_short(step) != starts_short) return starts_short ? 1.0 / step : 1.0 / (step * stride);
+    if (is_short(step) != starts_short) curvature = 1.0 / (starts_short ? step : step * stride);
   }
-  return 0.0;
+  travel(1.0);  // the watch on monotonicity compares the next call with this one
+  return curvature;
 }
 
 }  // namespace

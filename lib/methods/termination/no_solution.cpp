@@ -43,6 +43,12 @@ class CertificateCheck {
     double magnitude =
         sum_of(d.size(), [&](std::size_t k) { return std::abs(constant_[k] * d[k]); });
     double largest_value = dot(constant_, d);
+    // What is only rounding counts as zero, whether its bound is huge or absent.
+    double leftover = 0.0;
+    for (std::size_t k = 0; k < d.size(); ++k) {
+      if (std::abs(pull_[k]) > certificate_accuracy * terms_[k]) continue;
+      leftover += std::abs(std::exchange(pull_[k], 0.0)) * units_.of_unknown(k);
+    }
     for (const BoundProblem::Part& part : problem_.parts()) {
       BlockSet& set = part.block.set();
       largest_value += set.support(part.of(pull_), part.read(steps_), magnitude);
@@ -57,7 +63,7 @@ class CertificateCheck {
       }
     }
     // What is left of K' d must be rounding, and must also rule out every w of a sane size.
-    const double leftover =
+    leftover +=
         sum_of(d.size(), [&](std::size_t k) { return std::abs(pull_[k]) * units_.of_unknown(k); });
     return largest_value < -certificate_accuracy * magnitude - sane_size * leftover &&
            largest_of(d.size(), [&](std::size_t k) {

@@ -34,10 +34,11 @@ std::optional<arma::vec> farkas_certificate(const Program& program, const Scaled
     double support_size = 0.0;
     double leftover = 0.0;
     for (std::size_t i = 0; i < candidate.n_elem; ++i) {
-      if (std::isinf(program.pushed_bound(i, candidate[i]))) {
-        if (std::abs(candidate[i]) > certificate_accuracy * sizes[i - m]) return false;
+      // What is only rounding counts as zero, whether its bound is huge or absent.
+      if (i >= m && std::abs(candidate[i]) <= certificate_accuracy * sizes[i - m]) {
         leftover += std::abs(std::exchange(candidate[i], 0.0)) * scaled.variable_unit[i - m];
       }
+      if (std::isinf(program.pushed_bound(i, candidate[i]))) return false;
       const double bound = program.pushed_bound(i, candidate[i]);
       support += candidate[i] * bound;
       support_size += std::abs(bound) * (i < m ? std::abs(candidate[i]) : sizes[i - m]);

@@ -4,6 +4,7 @@
 #include "methods/termination/drift_watch.hpp"
 #include "methods/termination/rounding_watch.hpp"
 #include "models/best_point.hpp"
+#include "models/newton_stop.hpp"
 #include "models/quadratic/auxiliary.hpp"
 #include "models/quadratic/barrier_newton.hpp"
 #include "models/quadratic/certificates.hpp"

@@ -4,6 +4,7 @@
 #include "methods/termination/drift_watch.hpp"
 #include "methods/termination/rounding_watch.hpp"
 #include "models/best_point.hpp"
+#include "models/newton_stop.hpp"
 #include "models/semidefinite/barrier_newton.hpp"
 #include "models/semidefinite/block_split.hpp"
 #include "models/semidefinite/certificates.hpp"
