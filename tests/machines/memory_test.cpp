@@ -104,8 +104,8 @@ BOOST_AUTO_TEST_CASE(suitesparse_out_of_memory_is_no_verdict_on_the_matrix) {
   BOOST_TEST(holds_in_child([&] { return fails_only_for_memory([&] { return solve(skew).x; }); }));
 }
 
-BOOST_FIXTURE_TEST_CASE(the_command_answers_or_names_memory_under_any_ulimit, Shell,
-                        *boost::unit_test::enable_if<can_limit_mappings>()) {
+BOOST_FIXTURE_TEST_CASE(the_command_answers_or_names_memory_under_any_ulimit, Shell) {
+  if (!can_limit_mappings) return;
   const PlantedCorrelation planted(300);
   write_matrix(folder / "c.npy", planted.problem.matrix);
   const std::vector<std::pair<std::string, double>> jobs{
@@ -133,8 +133,8 @@ BOOST_FIXTURE_TEST_CASE(the_command_answers_or_names_memory_under_any_ulimit, Sh
   }
 }
 
-BOOST_AUTO_TEST_CASE(the_library_needs_no_room_for_another_buffer,
-                     *boost::unit_test::enable_if<can_limit_mappings>()) {
+BOOST_AUTO_TEST_CASE(the_library_needs_no_room_for_another_buffer) {
+  if (!can_limit_mappings) return;
   const PlantedCorrelation planted;
   BOOST_TEST(holds_in_child([&] {
     set_limit(RLIMIT_AS, mapped_bytes() + 40e6);
@@ -142,8 +142,8 @@ BOOST_AUTO_TEST_CASE(the_library_needs_no_room_for_another_buffer,
   }));
 }
 
-BOOST_AUTO_TEST_CASE(a_solve_beside_too_many_others_is_refused_for_memory,
-                     *boost::unit_test::enable_if<can_limit_mappings>()) {
+BOOST_AUTO_TEST_CASE(a_solve_beside_too_many_others_is_refused_for_memory) {
+  if (!can_limit_mappings) return;
   // Each level holds a scope on a thread of its own. No pool has this many buffers to spare.
   const std::function<bool(int)> is_refused = [&](int levels) {
     try {
