@@ -16,6 +16,10 @@ struct PointView {
   View lambda;
 };
 
+inline Point copy_of(const PointView& point) {
+  return {to_vector(point.x), to_vector(point.y), to_vector(point.lambda)};
+}
+
 /// One vector of a start, checked; zeros if it is empty.
 arma::vec start_vector(const arma::vec& given, std::size_t size, std::string_view name);
 

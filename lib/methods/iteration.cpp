@@ -4,21 +4,21 @@
 
 namespace svip::detail {
 
-Status iterate(Iteration& method, Span w, std::size_t memory, const Judge& judge, Run& run) {
+Outcome iterate(Iteration& method, Span w, std::size_t memory, const Judge& judge, Run& run) {
   Anderson anderson(w.size(), memory);
   arma::vec image(w.size(), arma::fill::none);
   for (;;) {
     run.begin_iteration();
     method.predict(w);
 
-    std::optional<Status> verdict;
+    Outcome outcome = Outcome::open;
     {
       const auto timer = run.time(Phase::termination);
-      verdict = judge();
+      outcome = judge();
     }
-    const std::optional<Status> limit = run.end_iteration();
-    if (verdict) return *verdict;
-    if (limit) return *limit;
+    const bool is_over = run.end_iteration();
+    if (is_verdict(outcome)) return outcome;
+    if (is_over || outcome == Outcome::handed_over) return Outcome::open;
 
     if (method.retune(w)) {
       anderson.reset();

@@ -2,7 +2,6 @@
 
 #include <cstdint>
 #include <functional>
-#include <optional>
 
 #include "linalg/vector.hpp"
 #include "methods/anderson.hpp"
@@ -31,10 +30,10 @@ class Iteration {
   [[nodiscard]] virtual View weights() const = 0;
 };
 
-/// Looks at the candidate after a prediction, and returns a verdict if it has one.
-using Judge = std::function<std::optional<Status>()>;
+/// Looks at the candidate after a prediction.
+using Judge = std::function<Outcome()>;
 
 /// Runs the method from w until the judge or a limit ends it. `memory` is Anderson's; 0 is none.
-Status iterate(Iteration& method, Span w, std::size_t memory, const Judge& judge, Run& run);
+Outcome iterate(Iteration& method, Span w, std::size_t memory, const Judge& judge, Run& run);
 
 }  // namespace svip::detail

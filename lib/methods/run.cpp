@@ -36,16 +36,17 @@ bool Run::is_out_of_time() const {
   return options_.time_limit && elapsed() >= options_.time_limit->count();
 }
 
-std::optional<Status> Run::end_iteration() {
+bool Run::end_iteration() {
   const auto current = [this] { return translate_ ? translate_(copy_point_()) : copy_point_(); };
   if (options_.on_progress &&
       !options_.on_progress({iterations_, residuals_, elapsed(), current})) {
     interrupted_ = true;
   }
-  return limit_reached();
+  return is_over();
 }
 
-std::optional<Status> Run::limit_reached() const {
+std::optional<Status> Run::cause_of_end() const {
+  if (!failure_.empty()) return Status::numerical_failure;
   if (interrupted_) return Status::interrupted;
   if (iterations_ >= options_.max_iterations || !reason_to_give_up_.empty()) {
     return Status::iteration_limit;
@@ -54,11 +55,18 @@ std::optional<Status> Run::limit_reached() const {
   return std::nullopt;
 }
 
-void Run::summarise(Status status, Summary& summary) const {
+Status Run::status(Outcome outcome) const {
+  if (outcome == Outcome::solved) return Status::solved;
+  if (outcome == Outcome::infeasible) return Status::infeasible;
+  if (outcome == Outcome::unbounded) return Status::unbounded;
+  return cause_of_end().value_or(Status::numerical_failure);
+}
+
+void Run::summarise(Outcome outcome, Summary& summary) const {
   constexpr std::array<const char*, static_cast<int>(Phase::count)> names{
       "setup",      "x_prediction", "y_prediction",  "psd_projection", "box_projection", "step",
       "correction", "acceleration", "factorisation", "newton",         "termination"};
-  summary.status = status;
+  const Status status = summary.status = this->status(outcome);
   summary.iterations = iterations_;
   summary.residuals = residuals_;
   for (std::size_t k = 0; k < names.size(); ++k) {
@@ -73,6 +81,8 @@ void Run::summarise(Status status, Summary& summary) const {
         fmt::format("stopped at the time limit of {} s", options_.time_limit->count());
   } else if (status == Status::interrupted) {
     summary.message = "stopped on request";
+  } else if (status == Status::numerical_failure) {
+    summary.message = failure_;
   }
   if ((status == Status::iteration_limit || status == Status::time_limit) && !remark_.empty()) {
     summary.message += "; " + remark_;

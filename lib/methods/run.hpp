@@ -6,6 +6,7 @@
 #include <optional>
 #include <string>
 
+#include "methods/outcome.hpp"
 #include "svip/options.hpp"
 #include "svip/summary.hpp"
 
@@ -74,16 +75,22 @@ class Run {
   void give_up(std::string reason) { reason_to_give_up_ = std::move(reason); }
   /// Added to the message, if a limit ends the solve.
   void remark(std::string text) { remark_ = std::move(text); }
-  /// Reports progress, and says whether a limit or the user ends the solve here.
-  [[nodiscard]] std::optional<Status> end_iteration();
-  /// The same answer, without a report.
-  [[nodiscard]] std::optional<Status> limit_reached() const;
+  /// Ends the solve as a numerical failure.
+  void fail(std::string message) { failure_ = std::move(message); }
+  /// Reports progress, and says whether the solve is over.
+  [[nodiscard]] bool end_iteration();
+  /// Whether a limit, a failure or the user has ended the solve.
+  [[nodiscard]] bool is_over() const { return cause_of_end().has_value(); }
+  /// Whether a stage with this outcome was the last.
+  [[nodiscard]] bool ends_with(Outcome outcome) const { return is_verdict(outcome) || is_over(); }
   [[nodiscard]] bool is_out_of_time() const;
 
-  /// Fills in the status, the counts and the times; and the message of a limit.
-  void summarise(Status status, Summary& summary) const;
+  [[nodiscard]] Status status(Outcome outcome) const;
+  /// Fills in the status, the counts and the times; and the message, unless there is a verdict.
+  void summarise(Outcome outcome, Summary& summary) const;
 
  private:
+  [[nodiscard]] std::optional<Status> cause_of_end() const;
   [[nodiscard]] double elapsed() const;
 
   const Options& options_;
@@ -94,6 +101,7 @@ class Run {
   bool interrupted_ = false;
   std::string reason_to_give_up_;
   std::string remark_;
+  std::string failure_;
   Residuals residuals_;
   std::function<std::any()> copy_point_;
   std::function<std::any(std::any)> translate_;

@@ -21,6 +21,10 @@ struct Kept {
   std::size_t fingerprint = 0;
   std::optional<double> penalty;
   std::int64_t iterations = 0;  ///< of the longest solve so far
+
+  [[nodiscard]] std::int64_t factorisations() const {
+    return x_factor.factorisations() + y_factor.factorisations();
+  }
 };
 
 /// What descent and ADMM share: the penalty H, the two predictions, and their result.

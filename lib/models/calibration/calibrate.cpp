@@ -33,15 +33,15 @@ class Calibrator {
     run_.translate_points([this](std::any answer) {
       return to_user_scale(problem_, model_, std::any_cast<Answer>(std::move(answer)));
     });
-    Status status = Status::numerical_failure;
+    Outcome outcome = Outcome::open;
     try {
-      status = solve();
+      outcome = solve();
     } catch (const NumericalFailure& failure) {
-      result_.message = failure.what();
+      run_.fail(failure.what());
       answer_ = {};
     }
-    conclude(status);
-    run_.summarise(status, result_);
+    conclude(outcome);
+    run_.summarise(outcome, result_);
     return std::move(result_);
   }
 
@@ -67,30 +67,31 @@ class Calibrator {
                    fmt::format("calibrating {} variables", model_.n));
   }
 
-  Status solve() {
-    if (clipping_suffices()) return Status::solved;
+  Outcome solve() {
+    if (clipping_suffices()) return Outcome::solved;
     if (leaves_route_open(options_) && model_.has_only_diagonal_constraints()) {
-      if (const auto status = solve_on_the_dual()) return *status;
+      if (const Outcome outcome = solve_on_the_dual(); run_.ends_with(outcome)) return outcome;
     }
     for (bool use_face = true;;) {
       FixedBlocks blocks;
-      const Status status =
-          proves_block_infeasible(blocks) ? Status::infeasible : split(blocks, use_face);
-      if (status != Status::infeasible) return status;
+      const Outcome outcome =
+          proves_block_infeasible(blocks) ? Outcome::infeasible : split(blocks, use_face);
+      if (outcome != Outcome::infeasible) return outcome;
       if (answer_.conflict.empty()) {
         use_face = false;
       } else if (!lowers_default_floor()) {
-        return status;
+        return outcome;
       }
       answer_ = {};
-      if (const std::optional<Status> limit = run_.limit_reached()) return *limit;
+      if (run_.is_over()) return Outcome::open;
     }
   }
 
-  std::optional<Status> solve_on_the_dual() {
+  Outcome solve_on_the_dual() {
     if (!model_.is_graded) {
       result_.method = "low-rank";
-      if (const auto status = run_low_rank(model_, run_, answer_, bound_)) return status;
+      const Outcome outcome = run_low_rank(model_, run_, answer_, bound_);
+      if (run_.ends_with(outcome)) return outcome;
     }
     result_.method = "dual-newton";
     return (model_.is_graded ? run_graded_newton : run_dual_newton)(model_, run_, answer_, bound_);
@@ -142,22 +143,27 @@ class Calibrator {
     return !answer_.conflict.empty();
   }
 
-  Status split(FixedBlocks& blocks, bool use_face) {
+  Outcome split(FixedBlocks& blocks, bool use_face) {
     if (!use_face) blocks.null_vectors.reset();
-    std::optional<Status> status;
-    while (!status && !leaves_route_open(options_)) {
-      status = run_named_method(model_, blocks, settings(), run_, answer_, bound_);
-    }
-    if (status == Status::solved && !answer_.valid && !proves_published_answer()) {
+    // Even past a limit, one iteration leaves a matrix to return.
+    const auto run_to_the_end = [&](const auto& route) {
+      Outcome outcome = route();
+      while (!run_.ends_with(outcome)) outcome = route();
+      return outcome;
+    };
+    const auto fused = [&] { return run_fused_admm(model_, blocks, run_, answer_, bound_); };
+    if (leaves_route_open(options_)) return run_to_the_end(fused);
+    const Outcome outcome = run_to_the_end(
+        [&] { return run_named_method(model_, blocks, options_, run_, answer_, bound_); });
+    if (outcome == Outcome::solved && !answer_.valid && !proves_published_answer()) {
       result_.warnings.push_back(fmt::format(
           "the published stop rule left a matrix that is not {}; the default method finished it",
           answer_.valid ? "proved nearest" : "valid"));
       answer_.valid = false;
       answer_.forces.reset();
-      status = run_.limit_reached();
+      return run_.is_over() ? Outcome::open : run_to_the_end(fused);
     }
-    while (!status) status = run_fused_admm(model_, blocks, run_, answer_, bound_);
-    return *status;
+    return outcome;
   }
 
   /// The paper's rule is absolute, so small entries or weights meet it anywhere.
@@ -186,16 +192,16 @@ class Calibrator {
     return answer_.valid;
   }
 
-  void conclude(Status status) {
-    if (answer_.matrix.empty() || status == Status::infeasible) answer_.matrix = model_.target;
-    if (status == Status::infeasible) {
+  void conclude(Outcome outcome) {
+    if (answer_.matrix.empty() || outcome == Outcome::infeasible) answer_.matrix = model_.target;
+    if (outcome == Outcome::infeasible) {
       clip_to_bounds(model_, answer_.matrix);
       describe_conflict();
     } else if (!answer_.valid) {
-      make_valid(status == Status::iteration_limit || model_.n <= quick_search_order);
+      make_valid(run_.status(outcome) == Status::iteration_limit || model_.n <= quick_search_order);
     }
     const auto timer = run_.time(Phase::termination);
-    if (status != Status::infeasible && !is_clipped_) bound_.hand_over(answer_);
+    if (outcome != Outcome::infeasible && !is_clipped_) bound_.hand_over(answer_);
     if (answer_.valid && model_.floor_is_default && model_.floor == 0.0 && !result_.unchanged) {
       result_.warnings.emplace_back(
           "the constraints force a singular or nearly singular matrix, so the eigenvalue floor is "
@@ -204,7 +210,7 @@ class Calibrator {
     result_.valid = answer_.valid;
     result_.distance = weighted_distance(model_, answer_.matrix);
     result_.lower_bound = answer_.lower_bound;
-    if (status == Status::solved && !options_.published &&
+    if (outcome == Outcome::solved && !options_.published &&
         distance_gap(model_, result_.distance, result_.lower_bound) > run_.tolerance()) {
       result_.warnings.emplace_back(
           "the iterates converged to rounding, but the distance is too small for its lower bound "

@@ -167,11 +167,11 @@ class NewtonStage {
 /// Ends an iteration, and hands an unfinished answer back if a limit ends the solve. Damped steps
 /// can worsen the bound, so with `offers_all` it is given every multiplier.
 template <class T>
-std::optional<Status> stop_at_limit(NewtonStage<T>& stage, bool offers_all, Run& run,
-                                    Answer& answer, BestBound& bound) {
+bool stop_at_limit(NewtonStage<T>& stage, bool offers_all, Run& run, Answer& answer,
+                   BestBound& bound) {
   // Rescaled to its diagonal the matrix is feasible, and no entry moves by more than this.
   run.record({.primal = 0.0, .dual = stage.error()});
-  const std::optional<Status> limit = run.end_iteration();
+  const bool limit = run.end_iteration();
   if (limit || offers_all) {
     stage.write_answer(answer);
     bound.offer(answer.multiplier, BestBound::Sign::likely);
@@ -184,26 +184,23 @@ bool takes_full_steps(const Model& model, const DiagonalDual& dual) {
   return dual.b().max() < 100.0 * dual.b().min() && max_norm(model.target) < 2.0 * model.unit.max();
 }
 
-/// Brings y to where one more step should finish.
-std::optional<Status> approach(const DiagonalDual& dual, bool offers_all, arma::vec& y, Run& run,
-                               Answer& answer, BestBound& bound) {
+/// Brings y to where one more step should finish, unless the run ends first.
+void approach(const DiagonalDual& dual, bool offers_all, arma::vec& y, Run& run, Answer& answer,
+              BestBound& bound) {
   NewtonStage<float> stage(dual, y, run);
   run.begin_iteration();
   stage.evaluate();
   for (bool progressing = true;; progressing = stage.search()) {
-    if (const std::optional<Status> limit = stop_at_limit(stage, offers_all, run, answer, bound))
-      return limit;
-    if (!progressing) return std::nullopt;
+    if (stop_at_limit(stage, offers_all, run, answer, bound) || !progressing) return;
     stage.move();
-    if (stage.is_nearly_done()) return std::nullopt;
+    if (stage.is_nearly_done()) return;
     run.begin_iteration();
   }
 }
 
 }  // namespace
 
-std::optional<Status> run_dual_newton(const Model& model, Run& run, Answer& answer,
-                                      BestBound& bound) {
+Outcome run_dual_newton(const Model& model, Run& run, Answer& answer, BestBound& bound) {
   constexpr int max_steps = 100;
   const DiagonalDual dual(model, 2.0 * singular_slack(model));
   arma::vec y = dual.start(answer);
@@ -213,8 +210,8 @@ std::optional<Status> run_dual_newton(const Model& model, Run& run, Answer& answ
                             dual.b().max() < 100.0 * dual.b().min() &&
                             max_norm(model.target) < 100.0 * model.unit.min();
   if (suits_single) {
-    if (const std::optional<Status> limit = approach(dual, offers_all, y, run, answer, bound))
-      return limit;
+    approach(dual, offers_all, y, run, answer, bound);
+    if (run.is_over()) return Outcome::open;
   }
 
   NewtonStage<double> stage(dual, y, run);
@@ -230,12 +227,11 @@ std::optional<Status> run_dual_newton(const Model& model, Run& run, Answer& answ
   bool progressing = true;
   for (int step = 0;; ++step) {
     const bool last = !progressing || step == max_steps;
-    if ((last || stage.error() <= 1e3 * run.tolerance()) && confirms()) return Status::solved;
-    const std::optional<Status> limit = stop_at_limit(stage, offers_all, run, answer, bound);
-    if (limit || last) return limit;
+    if ((last || stage.error() <= 1e3 * run.tolerance()) && confirms()) return Outcome::solved;
+    if (stop_at_limit(stage, offers_all, run, answer, bound) || last) return Outcome::open;
     run.begin_iteration();
     stage.move();
-    if (stage.perturb() && confirms()) return Status::solved;
+    if (stage.perturb() && confirms()) return Outcome::solved;
     progressing = stage.search();
   }
 }

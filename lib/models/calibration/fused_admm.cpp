@@ -107,8 +107,8 @@ class FusedAdmm final : public Iteration {
 
 }  // namespace
 
-std::optional<Status> run_fused_admm(const Model& model, const FixedBlocks& blocks, Run& run,
-                                     Answer& answer, BestBound& bound) {
+Outcome run_fused_admm(const Model& model, const FixedBlocks& blocks, Run& run, Answer& answer,
+                       BestBound& bound) {
   auto setup = run.time(Phase::setup);
   const ScaledProblem problem(model, true, answer);
   FirstGuess guess = first_guess(problem, answer);
@@ -123,10 +123,10 @@ std::optional<Status> run_fused_admm(const Model& model, const FixedBlocks& bloc
   run.offer_point([&] { return referee.copy(method.candidate()); });
   setup.stop();
 
-  const Status status = iterate(
+  const Outcome outcome = iterate(
       method, v, anderson_history, [&] { return referee.judge(method.candidate()); }, run);
-  if (!answer.valid && status != Status::infeasible) answer = referee.copy(method.candidate());
-  return referee.wants_restart() ? run.limit_reached() : status;
+  if (!answer.valid && outcome != Outcome::infeasible) answer = referee.copy(method.candidate());
+  return outcome;
 }
 
 }  // namespace svip::detail::calibration

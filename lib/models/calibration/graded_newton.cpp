@@ -114,8 +114,7 @@ class GradedNewton {
 
 }  // namespace
 
-std::optional<Status> run_graded_newton(const Model& model, Run& run, Answer& answer,
-                                        BestBound& bound) {
+Outcome run_graded_newton(const Model& model, Run& run, Answer& answer, BestBound& bound) {
   constexpr int max_steps = 150;
   const DiagonalDual dual(model, 2.0 * singular_slack(model));
   GradedNewton newton(dual, arma::clamp(dual.start(answer), -infinity, 0.0));
@@ -140,14 +139,13 @@ std::optional<Status> run_graded_newton(const Model& model, Run& run, Answer& an
     checking.stop();
     if (at_rounding && run.tolerance() < StallWatch::usual_rounding && !solved)
       run.give_up(out_of_reach(run.tolerance(), largest(run.residuals())));
-    const std::optional<Status> limit = run.end_iteration();
-    if (solved) return Status::solved;
-    if (limit) return limit;
-    if (at_rounding) break;
+    const bool is_over = run.end_iteration();
+    if (solved) return Outcome::solved;
+    if (is_over || at_rounding) break;
     const auto timer = run.time(Phase::newton);
     newton.move();
   }
-  return std::nullopt;
+  return Outcome::open;
 }
 
 }  // namespace svip::detail::calibration

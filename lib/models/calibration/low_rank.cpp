@@ -80,9 +80,9 @@ Answer answer_from(const DiagonalDual& dual, const arma::vec& y, const arma::mat
 
 }  // namespace
 
-std::optional<Status> run_low_rank(const Model& model, Run& run, Answer& answer, BestBound& bound) {
+Outcome run_low_rank(const Model& model, Run& run, Answer& answer, BestBound& bound) {
   const std::size_t n = model.n;
-  if (n < smallest_low_rank_order) return std::nullopt;
+  if (n < smallest_low_rank_order) return Outcome::open;
   // The margin absorbs the square of the Ritz residuals.
   const DiagonalDual dual(model, std::max(1e-4 * run.tolerance(), 2.0 * singular_slack(model)));
   const double accuracy = 0.1 * run.tolerance() * dual.b().min();
@@ -109,16 +109,15 @@ std::optional<Status> run_low_rank(const Model& model, Run& run, Answer& answer,
     run.record({.primal = mismatch / dual.b().min(), .dual = error / dual.b().min()});
     timer.stop();
 
-    const std::optional<Status> limit = run.end_iteration();
-    if (limit || std::max(mismatch, error) <= accuracy) {
+    if (run.end_iteration() || std::max(mismatch, error) <= accuracy) {
       const auto checking = run.time(Phase::termination);
       answer = answer_from(dual, y, F, run);
       arma::mat work(n, n, arma::fill::none);
-      return dual.confirm(answer, run, bound, work.memptr()) ? Status::solved : limit;
+      return dual.confirm(answer, run, bound, work.memptr()) ? Outcome::solved : Outcome::open;
     }
     y = next;
   }
-  return std::nullopt;
+  return Outcome::open;
 }
 
 }  // namespace svip::detail::calibration

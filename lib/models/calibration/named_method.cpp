@@ -1,7 +1,7 @@
 // The paper's statement: X in the cone, Y in the box, X - Y = 0, and with unit weights f(X) = X - C
 // and g(Y) = Y - C. That is twice our objective, so the multipliers are twice ours.
 #include "linalg/packed.hpp"
-#include "methods/splitting.hpp"
+#include "methods/splitting_stage.hpp"
 #include "models/calibration/first_guess.hpp"
 #include "models/calibration/referee.hpp"
 #include "models/calibration/routes.hpp"
@@ -23,57 +23,57 @@ Problem two_block_problem(const ScaledProblem& problem, FlooredCone& cone) {
 }
 
 /// The start, and the penalty that suits it.
-Point starting_point(const ScaledProblem& problem, const Answer& answer, Settings& settings) {
-  if (settings.published && answer.matrix.empty()) {
+Point starting_point(const ScaledProblem& problem, const Answer& answer, const Options& options,
+                     double& penalty) {
+  if (options.published && answer.matrix.empty()) {
     const arma::vec identity = pack_symmetric(arma::eye(problem.n, problem.n));
     return {identity, identity, arma::zeros(identity.n_elem)};
   }
   const FirstGuess guess = first_guess(problem, answer);
-  settings.penalty = (settings.method == Method::admm ? 2.0 : 1.0) * guess.penalty;
+  penalty = (make_settings(options, {1, 1, 1}, Method::admm).method == Method::admm ? 2.0 : 1.0) *
+            guess.penalty;
   return {guess.matrix, guess.matrix,
           2.0 * (problem.cone_weight * (guess.matrix - problem.target) - guess.multiplier)};
 }
 
 /// The paper's rule, in the Frobenius norm of each block.
-bool has_settled(Splitting& splitting, View change, double tolerance) {
-  const PointView delta = splitting.parts(change);
-  return std::max({norm(delta.x), norm(delta.y), norm(delta.lambda)}) < tolerance;
+bool has_settled(View change, double tolerance) {
+  const std::size_t size = change.size() / 3;
+  return std::max({norm(change.first(size)), norm(change.subspan(size, size)),
+                   norm(change.last(size))}) < tolerance;
 }
 
 }  // namespace
 
-std::optional<Status> run_named_method(const Model& model, const FixedBlocks& blocks,
-                                       Settings settings, Run& run, Answer& answer,
-                                       BestBound& bound) {
+Outcome run_named_method(const Model& model, const FixedBlocks& blocks, const Options& options,
+                         Run& run, Answer& answer, BestBound& bound) {
   auto setup = run.time(Phase::setup);
-  const ScaledProblem problem(model, !settings.published, answer);
-  Point start = starting_point(problem, answer, settings);
+  const ScaledProblem problem(model, !options.published, answer);
+  double penalty = 1.0;
+  Point start = starting_point(problem, answer, options, penalty);
   FlooredCone cone(problem, model.floor, blocks.null_vectors);
-  if (!settings.published && answer.matrix.empty()) cone.set_allowed_error(1e-3 * norm(start.x));
+  if (!options.published && answer.matrix.empty()) cone.set_allowed_error(1e-3 * norm(start.x));
   BoundProblem two_blocks(two_block_problem(problem, cone));
   Kept kept;
-  Splitting splitting(two_blocks, settings, kept);
-  const std::unique_ptr<TwoBlockMethod> method = make_method(splitting, run);
-  arma::vec w = method->start({start.x, start.y, start.lambda});
-  start = {};
-  splitting.begin(run.iterations());
+  SplittingStage splitting(two_blocks, options, kept,
+                           {.penalty = penalty, .has_dear_iterations = true});
   Referee referee(model, problem, cone, blocks.room, run, answer, bound);
   setup.stop();
 
   const auto candidate = [&] {
-    return Candidate{splitting.x(), splitting.y(),
-                     0.5 * splitting.x_prediction->metric()[0] + problem.cone_weight};
+    const PointView point = splitting.candidate();
+    return Candidate{point.x, point.y,
+                     0.5 * splitting.x_prediction().metric()[0] + problem.cone_weight};
   };
   run.offer_point([&] { return referee.copy(candidate()); });
-  const Judge by_the_paper = [&]() -> std::optional<Status> {
-    return referee.judge_published(candidate(),
-                                   has_settled(splitting, method->change(w), run.tolerance()));
+  const Judge by_the_paper = [&]() -> Outcome {
+    return referee.judge_published(candidate(), has_settled(splitting.change(), run.tolerance()));
   };
   const Judge by_proof = [&] { return referee.judge(candidate()); };
-  const Status status = iterate(*method, w, settings.published ? 0 : Anderson::max_memory,
-                                settings.published ? by_the_paper : by_proof, run);
-  if (!answer.valid && status != Status::infeasible) answer = referee.copy(candidate());
-  return referee.wants_restart() ? run.limit_reached() : status;
+  const Outcome outcome =
+      splitting.run(std::move(start), options.published ? by_the_paper : by_proof, run);
+  if (!answer.valid && outcome != Outcome::infeasible) answer = referee.copy(candidate());
+  return outcome;
 }
 
 }  // namespace svip::detail::calibration

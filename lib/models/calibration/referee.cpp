@@ -51,7 +51,7 @@ Referee::Referee(const Model& model, const ScaledProblem& problem, FlooredCone& 
       next_scaling_check_(2 * run.iterations() - origin_ + 20),
       next_probe_(run.iterations() + 5) {}
 
-std::optional<Status> Referee::judge(const Candidate& candidate) {
+Outcome Referee::judge(const Candidate& candidate) {
   measure(candidate, max_penalty_excess);
   offer_multiplier(candidate);
   const double residual = largest(run_.residuals());
@@ -64,35 +64,34 @@ std::optional<Status> Referee::judge(const Candidate& candidate) {
   if (run_.residuals_meet(stalled ? run_.tolerance() : accuracy_) &&
       (promising || stalled || run_.iterations() >= next_probe_) &&
       confirm(candidate, stalled || residual <= rounding_residual)) {
-    return Status::solved;
+    return Outcome::solved;
   }
   if ((stalled || run_.iterations() >= std::max(next_probe_, slow_iterations)) &&
       confirm_by_repair(candidate)) {
-    return Status::solved;
+    return Outcome::solved;
   }
   if (stalled && !needs_exact_) {
     give_up(candidate);
-    return std::nullopt;
+    return Outcome::open;
   }
-  if (proves_infeasible(candidate)) return Status::infeasible;
-  wants_restart_ = needs_new_scaling(candidate);
-  if (wants_restart_) return Status::iteration_limit;
+  if (proves_infeasible(candidate)) return Outcome::infeasible;
+  if (needs_new_scaling(candidate)) return Outcome::handed_over;
   steer_margin(candidate);
   cone_.set_allowed_error(needs_exact_ ? 0.0 : projection_accuracy * mismatch_);
-  return std::nullopt;
+  return Outcome::open;
 }
 
-std::optional<Status> Referee::judge_published(const Candidate& candidate, bool has_settled) {
+Outcome Referee::judge_published(const Candidate& candidate, bool has_settled) {
   measure(candidate, infinity);
   offer_multiplier(candidate);
   // Large entries can hold the change above an absolute tolerance by their rounding alone.
   const bool stalled = stall_watch_.has_stalled(run_.iterations(), largest(run_.residuals()));
   if (stalled || (has_settled && run_.residuals_meet(published_slack * run_.tolerance()))) {
     measure(candidate, max_penalty_excess);
-    if (has_settled) return Status::solved;
+    if (has_settled) return Outcome::solved;
     give_up(candidate);
   }
-  return proves_infeasible(candidate) ? std::optional(Status::infeasible) : std::nullopt;
+  return proves_infeasible(candidate) ? Outcome::infeasible : Outcome::open;
 }
 
 bool Referee::needs_new_scaling(const Candidate& candidate) {

@@ -27,12 +27,11 @@ class Referee {
 
   /// `solved` means a valid matrix with a proved gap. `infeasible` means a proof, in the answer's
   /// multiplier, that the floor cannot be met; on a face, that the search must go on without it.
-  std::optional<Status> judge(const Candidate& candidate);
-  /// Whether the last verdict was no verdict, but a request to start again with a fresh scaling.
-  [[nodiscard]] bool wants_restart() const { return wants_restart_; }
+  /// It hands over to ask for a new start, with a fresh scaling.
+  Outcome judge(const Candidate& candidate);
   /// Steers nothing. `solved` means only that the paper's rule ends the iteration, given that the
   /// last change was small; the residuals are then recorded, and the proof is left to the caller.
-  std::optional<Status> judge_published(const Candidate& candidate, bool has_settled);
+  Outcome judge_published(const Candidate& candidate, bool has_settled);
   /// The candidate as it stands, to resume from.
   [[nodiscard]] Answer copy(const Candidate& candidate) const;
 
@@ -76,7 +75,6 @@ class Referee {
   double margin_ = 0.0;
   double next_attempt_ = infinity;  // confirm again when the relative mismatch is below this
   bool needs_exact_ = false;
-  bool wants_restart_ = false;
   /// The iterations that the schedules below grow with are counted from here.
   std::int64_t origin_;
   std::int64_t next_scaling_check_;

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <armadillo>
-#include <optional>
 
 #include "methods/run.hpp"
 #include "methods/settings.hpp"
@@ -12,24 +11,21 @@
 /// It offers its multipliers to the bound.
 namespace svip::detail::calibration {
 
-/// The splitting methods return nothing if they should be run again, from the answer they left.
-/// This is ADMM as a fixed point in one matrix, with fused passes.
-std::optional<Status> run_fused_admm(const Model& model, const FixedBlocks& blocks, Run& run,
-                                     Answer& answer, BestBound& bound);
+/// While their outcome is open, the splitting methods should be run again, from the answer they
+/// left. This is ADMM as a fixed point in one matrix, with fused passes.
+Outcome run_fused_admm(const Model& model, const FixedBlocks& blocks, Run& run, Answer& answer,
+                       BestBound& bound);
 
 /// The model stated as a two-block problem, for the general methods.
-std::optional<Status> run_named_method(const Model& model, const FixedBlocks& blocks,
-                                       Settings settings, Run& run, Answer& answer,
-                                       BestBound& bound);
+Outcome run_named_method(const Model& model, const FixedBlocks& blocks, const Options& options,
+                         Run& run, Answer& answer, BestBound& bound);
 
-/// These need Model::has_only_diagonal_constraints, and return nothing if they cannot finish.
+/// These need Model::has_only_diagonal_constraints, and may leave the outcome open.
 /// The first is for a large matrix with few negative eigenvalues, and decomposes nothing large.
-std::optional<Status> run_low_rank(const Model& model, Run& run, Answer& answer, BestBound& bound);
+Outcome run_low_rank(const Model& model, Run& run, Answer& answer, BestBound& bound);
 /// Qi and Sun's semismooth Newton method on the dual.
-std::optional<Status> run_dual_newton(const Model& model, Run& run, Answer& answer,
-                                      BestBound& bound);
+Outcome run_dual_newton(const Model& model, Run& run, Answer& answer, BestBound& bound);
 /// The same for a graded model.
-std::optional<Status> run_graded_newton(const Model& model, Run& run, Answer& answer,
-                                        BestBound& bound);
+Outcome run_graded_newton(const Model& model, Run& run, Answer& answer, BestBound& bound);
 
 }  // namespace svip::detail::calibration

@@ -1,6 +1,7 @@
 // As a two-block problem: f(x) = P x + q on the whole space, y in the box of the constraints that
 // have a bound, and C x - y = 0. The program's multipliers are -lambda.
 #include "linalg/sparse_assembly.hpp"
+#include "methods/driver.hpp"
 #include "methods/termination/drift_watch.hpp"
 #include "methods/termination/rounding_watch.hpp"
 #include "models/best_point.hpp"
@@ -9,7 +10,6 @@
 #include "models/quadratic/barrier_newton.hpp"
 #include "models/quadratic/certificates.hpp"
 #include "models/quadratic/optimality.hpp"
-#include "models/staged_solve.hpp"
 #include "svip/quadratic.hpp"
 
 namespace svip {
@@ -23,7 +23,7 @@ void follow_newton(Optimality& optimality, const ScaledProgram& scaled, NewtonSy
                    double least_force, Run& run, const Visit& visit) {
   BarrierNewton newton(scaled, system, least_force, run);
   NewtonPatience watch(30);
-  while (!run.limit_reached() && newton.step()) {
+  while (!run.is_over() && newton.step()) {
     run.begin_iteration();
     auto timer = run.time(Phase::termination);
     Iterate point = newton.point();
@@ -34,7 +34,7 @@ void follow_newton(Optimality& optimality, const ScaledProgram& scaled, NewtonSy
   }
 }
 
-class QuadraticStages final : public StagedProgram {
+class QuadraticStages final : public StagedModel {
  public:
   QuadraticStages(Program program, const QuadraticPoint& start, bool maximise, Run& run)
       : program_(std::move(program)),
@@ -52,7 +52,7 @@ class QuadraticStages final : public StagedProgram {
     run.offer_point([this] { return user_point(latest_, sign_); });
   }
 
-  [[nodiscard]] Problem two_block_problem() const override {
+  [[nodiscard]] Problem two_block_problem() const {
     SparseAssembly rows;
     arma::uvec position(program_.constraints(), arma::fill::value(bounded_.n_elem));
     for (std::size_t k = 0; k < bounded_.n_elem; ++k) {
@@ -71,7 +71,7 @@ class QuadraticStages final : public StagedProgram {
   }
 
   /// The row of a bound, and each copy, get the stiffness of what they hold.
-  [[nodiscard]] arma::vec metric() const override {
+  [[nodiscard]] arma::vec metric() const {
     const arma::vec own = scaled_.units.metric();
     const arma::vec stiffness = own.head(program_.variables());
     const arma::vec penalties =
@@ -80,7 +80,7 @@ class QuadraticStages final : public StagedProgram {
   }
 
   /// An equality is always active, and bears a much stiffer penalty.
-  [[nodiscard]] arma::vec penalty_factors() const override {
+  [[nodiscard]] arma::vec penalty_factors() const {
     return 1.0 + 1e3 * arma::conv_to<arma::vec>::from(program_.lower(bounded_) ==
                                                       program_.upper(bounded_));
   }
@@ -93,7 +93,9 @@ class QuadraticStages final : public StagedProgram {
             -best_.point.y(bounded_)};
   }
 
-  std::optional<Status> judge(const PointView& candidate) override {
+  Outcome judge(SplittingStage& stage, std::int64_t count, bool is_last) override {
+    if (!is_last && count != 1 && count % 10 != 0) return Outcome::open;
+    const PointView candidate = stage.candidate();
     Iterate point{to_vector(candidate.x), arma::zeros(program_.constraints())};
     // The copy in the box shows which bounds are active. Beside a huge bound or a huge cost, even
     // rounding in what should be zero would spoil the gap.
@@ -105,13 +107,13 @@ class QuadraticStages final : public StagedProgram {
     }
     const Iterate previous = latest_;
     const Measurement measurement = optimality_.measure(point);
-    if (consider(point, measurement.overall()) <= run_.tolerance()) return Status::solved;
+    if (consider(point, measurement.overall()) <= run_.tolerance()) return Outcome::solved;
     rounding_.follow(measurement, run_);
     drift_.follow(optimality_.unknowns(), run_);
     // With nothing to converge to, the iterates drift along a certificate.
-    if (++judgements_ % 5 != 0) return std::nullopt;
-    if (finds_farkas(point.y - previous.y)) return Status::infeasible;
-    return finds_ray(point.x - previous.x) ? std::optional(Status::unbounded) : std::nullopt;
+    if (++judgements_ % 5 != 0) return Outcome::open;
+    if (finds_farkas(point.y - previous.y)) return Outcome::infeasible;
+    return finds_ray(point.x - previous.x) ? Outcome::unbounded : Outcome::open;
   }
 
   double newton_cost() override {
@@ -126,13 +128,13 @@ class QuadraticStages final : public StagedProgram {
   }
 
   /// If a start with small multipliers fails, they may be huge, or there may be no solution.
-  std::optional<Status> run_newton() override {
-    if (const std::optional<Status> verdict = attempt_newton(1.0)) return verdict;
-    if (const std::optional<Status> verdict = diagnose()) return verdict;
+  Outcome run_newton() override {
+    if (const Outcome outcome = attempt_newton(1.0); is_verdict(outcome)) return outcome;
+    if (const Outcome outcome = diagnose(); is_verdict(outcome)) return outcome;
     return attempt_newton(1e4);
   }
 
-  std::optional<Status> attempt_newton(double least_force) {
+  Outcome attempt_newton(double least_force) {
     NewtonSurplus surplus(run_.tolerance(), step_flops_, 2);
     bool infeasible = false;
     follow_newton(optimality_, scaled_, *system_, least_force, run_,
@@ -144,11 +146,11 @@ class QuadraticStages final : public StagedProgram {
                     }
                     return surplus.is_enough(largest(residuals), point.x, scaled_.variable_unit);
                   });
-    if (largest(best_.residuals) <= run_.tolerance()) return Status::solved;
-    return infeasible ? std::optional(Status::infeasible) : std::nullopt;
+    if (largest(best_.residuals) <= run_.tolerance()) return Outcome::solved;
+    return infeasible ? Outcome::infeasible : Outcome::open;
   }
 
-  std::optional<Status> diagnose() override {
+  Outcome diagnose() override {
     const std::size_t n = program_.variables();
     bool found = false;
     if (!feasible_x_) {
@@ -160,24 +162,24 @@ class QuadraticStages final : public StagedProgram {
         return found || feasible_x_;
       });
     }
-    if (found) return Status::infeasible;
-    if (!feasible_x_) return std::nullopt;
+    if (found) return Outcome::infeasible;
+    if (!feasible_x_) return Outcome::open;
     solve_auxiliary(steepest_ray_program(scaled_), [&](const Iterate& auxiliary) {
       found = finds_ray(scaled_.variable_unit % auxiliary.x);
       return found;
     });
-    return found ? std::optional(Status::unbounded) : std::nullopt;
+    return found ? Outcome::unbounded : Outcome::open;
   }
 
-  void write_result(Status status, QuadraticResult& result) {
+  void write_result(Outcome outcome, QuadraticResult& result) {
     Iterate& point = best_.point;
-    if (status == Status::unbounded && feasible_x_) point.x = *feasible_x_;
+    if (outcome == Outcome::unbounded && feasible_x_) point.x = *feasible_x_;
     run_.record(measure(point));
     static_cast<QuadraticPoint&>(result) = user_point(point, sign_);
-    if (status == Status::infeasible) {
+    if (outcome == Outcome::infeasible) {
       result.certificate = user_point({{}, certificate_}, 1.0);
       result.message = "no point meets all the constraints";
-    } else if (status == Status::unbounded) {
+    } else if (outcome == Outcome::unbounded) {
       result.certificate.x = certificate_;
       result.message = "the objective improves without limit";
     } else {
@@ -254,11 +256,17 @@ QuadraticResult solve(const QuadraticProgram& program, const Options& options,
   detail::check_options(options);
   detail::quadratic::QuadraticStages stages(detail::quadratic::make_program(program), start,
                                             program.maximise, run);
+  detail::BoundProblem bound(stages.two_block_problem());
+  detail::Kept kept;
+  detail::SplittingStage splitting(
+      bound, options, kept,
+      {.metric = [&] { return stages.metric(); }, .penalty_factors = stages.penalty_factors()});
   setup.stop();
   QuadraticResult result;
-  const Status status = detail::solve_in_stages(stages, !start.x.empty(), options, run, result);
-  stages.write_result(status, result);
-  run.summarise(status, result);
+  const detail::Outcome outcome =
+      detail::drive(stages, splitting, !start.x.empty(), options, run, result.method);
+  stages.write_result(outcome, result);
+  run.summarise(outcome, result);
   return result;
 }
 

@@ -1,5 +1,6 @@
 // As a two-block problem: f(x) = c on the whole space, y in the cone, and A x - y = b. Then lambda
 // is the dual matrix Y.
+#include "methods/driver.hpp"
 #include "methods/settings.hpp"
 #include "methods/termination/drift_watch.hpp"
 #include "methods/termination/rounding_watch.hpp"
@@ -9,7 +10,6 @@
 #include "models/semidefinite/block_split.hpp"
 #include "models/semidefinite/certificates.hpp"
 #include "models/semidefinite/optimality.hpp"
-#include "models/staged_solve.hpp"
 #include "sets/block_set.hpp"
 #include "support/memory.hpp"
 #include "svip/semidefinite.hpp"
@@ -18,7 +18,7 @@ namespace svip {
 namespace detail::semidefinite {
 namespace {
 
-class SemidefiniteStages final : public StagedProgram {
+class SemidefiniteStages final : public StagedModel {
  public:
   SemidefiniteStages(const BlockSplit& split, const SemidefinitePoint& start, Run& run)
       : split_(split),
@@ -35,7 +35,7 @@ class SemidefiniteStages final : public StagedProgram {
     run.offer_point([this] { return SemidefinitePoint{latest_.x, user_blocks(latest_.Y)}; });
   }
 
-  [[nodiscard]] Problem two_block_problem() const override {
+  [[nodiscard]] Problem two_block_problem() const {
     return {.x = {program_.c.n_elem, Operator::affine(0.0, program_.c)},
             .y = {program_.b.n_elem, {}, program_.cone()},
             .A = program_.A.to_map(),
@@ -43,7 +43,7 @@ class SemidefiniteStages final : public StagedProgram {
             .b = program_.b};
   }
 
-  [[nodiscard]] arma::vec metric() const override {
+  [[nodiscard]] arma::vec metric() const {
     const arma::vec own = scaled_.units.metric();
     const arma::vec rows = own.tail(program_.b.n_elem);
     return arma::join_cols(own.head(program_.c.n_elem), 1.0 / rows, rows);
@@ -53,16 +53,18 @@ class SemidefiniteStages final : public StagedProgram {
     return {best_.point.x, nearest_slack(best_.point.x), best_.point.Y};
   }
 
-  std::optional<Status> judge(const PointView& candidate) override {
+  Outcome judge(SplittingStage& stage, std::int64_t count, bool is_last) override {
+    if (!is_last && count != 1 && count % 10 != 0) return Outcome::open;
+    const PointView candidate = stage.candidate();
     Iterate point{to_vector(candidate.x), to_vector(candidate.lambda)};
     Residuals residuals = optimality_.measure(point, to_vector(candidate.y)).overall();
     drift_.follow(optimality_.unknowns(), run_);
     // Projections are dear, so they wait until the point looks good, or for every fifth look.
     const bool is_close =
         residuals.dual <= run_.tolerance() && largest(residuals) <= 30.0 * run_.tolerance();
-    if (!is_close && judgements_++ % 5 != 0 && !run_.limit_reached()) {
+    if (!is_close && judgements_++ % 5 != 0 && !run_.is_over()) {
       run_.record(residuals);
-      return std::nullopt;
+      return Outcome::open;
     }
     project(point.Y, scaled_.Y_unit);
     const Measurement measurement = optimality_.measure(point, nearest_slack(point.x));
@@ -89,21 +91,21 @@ class SemidefiniteStages final : public StagedProgram {
     return typical_steps * step_flops_ / iteration;
   }
 
-  std::optional<Status> run_newton() override { return follow_newton(true); }
+  Outcome run_newton() override { return follow_newton(true); }
 
   /// Newton steps diverge along a certificate, if there is one.
-  std::optional<Status> diagnose() override { return follow_newton(false); }
+  Outcome diagnose() override { return follow_newton(false); }
 
-  void write_result(Status status, SemidefiniteResult& result) {
-    if (status == Status::unbounded) best_.point.x = feasible_x_;
+  void write_result(Outcome outcome, SemidefiniteResult& result) {
+    if (outcome == Outcome::unbounded) best_.point.x = feasible_x_;
     const Iterate& point = best_.point;
     run_.record(best_.residuals);
     result.x = point.x;
     result.Y = user_blocks(point.Y);
-    if (status == Status::infeasible) {
+    if (outcome == Outcome::infeasible) {
       result.certificate.Y = user_blocks(certificate_);
       result.message = "no x makes the matrix positive semidefinite";
-    } else if (status == Status::unbounded) {
+    } else if (outcome == Outcome::unbounded) {
       result.certificate.x = certificate_;
       result.message = "the objective falls without limit";
     } else {
@@ -128,28 +130,26 @@ class SemidefiniteStages final : public StagedProgram {
     return slack;
   }
 
-  std::optional<Status> consider(const Iterate& point, const Residuals& residuals,
-                                 const Iterate& drift) {
+  Outcome consider(const Iterate& point, const Residuals& residuals, const Iterate& drift) {
     run_.record(residuals);
     if (largest(residuals) < infinity) latest_ = point;
     best_.offer(point, residuals);
-    if (largest(residuals) <= run_.tolerance()) return Status::solved;
+    if (largest(residuals) <= run_.tolerance()) return Outcome::solved;
     return find_certificate(point, residuals, drift);
   }
 
-  std::optional<Status> find_certificate(const Iterate& point, const Residuals& residuals,
-                                         const Iterate& drift) {
+  Outcome find_certificate(const Iterate& point, const Residuals& residuals, const Iterate& drift) {
     if (feasible_x_.empty() && residuals.primal <= run_.tolerance()) feasible_x_ = point.x;
     const bool is_feasible = !feasible_x_.empty();
     std::optional<arma::vec> found =
         is_feasible ? improving_ray(scaled_, drift.x) : farkas_certificate(scaled_, drift.Y);
-    if (!found) return std::nullopt;
+    if (!found) return Outcome::open;
     certificate_ = std::move(*found);
-    return is_feasible ? Status::unbounded : Status::infeasible;
+    return is_feasible ? Outcome::unbounded : Outcome::infeasible;
   }
 
   /// Without `keeps_points` it looks for a certificate only.
-  std::optional<Status> follow_newton(bool keeps_points) {
+  Outcome follow_newton(bool keeps_points) {
     BarrierNewton newton(scaled_, *schur_, run_);
     NewtonPatience watch(15);
     NewtonSurplus surplus(run_.tolerance(), step_flops_, 0);
@@ -160,18 +160,17 @@ class SemidefiniteStages final : public StagedProgram {
       const Measurement measurement =
           optimality_.measure(point, scaled_.slack_unit % newton.slack());
       const Residuals residuals = measurement.overall();
-      const std::optional<Status> verdict = keeps_points
-                                                ? consider(point, residuals, point)
-                                                : find_certificate(point, residuals, point);
+      const Outcome verdict = keeps_points ? consider(point, residuals, point)
+                                           : find_certificate(point, residuals, point);
       timer.stop();
-      const bool at_limit = run_.end_iteration().has_value();
-      if (verdict && verdict != Status::solved) return verdict;
+      const bool at_limit = run_.end_iteration();
+      if (is_verdict(verdict) && verdict != Outcome::solved) return verdict;
       const bool is_done = keeps_points
                                ? surplus.is_enough(largest(residuals), point.x, scaled_.x_unit)
                                : meets(residuals, run_.tolerance());
       if (at_limit || is_done || watch.has_stalled(measurement)) break;
     }
-    return is_solved() ? std::optional(Status::solved) : std::nullopt;
+    return is_solved() ? Outcome::solved : Outcome::open;
   }
 
   [[nodiscard]] bool is_solved() const { return meets(best_.residuals, run_.tolerance()); }
@@ -209,11 +208,16 @@ SemidefiniteResult solve(const SemidefiniteProgram& program, const Options& opti
   const detail::semidefinite::BlockSplit split(program,
                                                !options.parameters.H && !options.parameters.S);
   detail::semidefinite::SemidefiniteStages stages(split, start, run);
+  detail::BoundProblem bound(stages.two_block_problem());
+  detail::Kept kept;
+  detail::SplittingStage splitting(bound, options, kept,
+                                   {.metric = [&] { return stages.metric(); }});
   setup.stop();
   SemidefiniteResult result;
-  const Status status = detail::solve_in_stages(stages, !start.x.empty(), options, run, result);
-  stages.write_result(status, result);
-  run.summarise(status, result);
+  const detail::Outcome outcome =
+      detail::drive(stages, splitting, !start.x.empty(), options, run, result.method);
+  stages.write_result(outcome, result);
+  run.summarise(outcome, result);
   return result;
 }
 

@@ -1,0 +1,143 @@
+#include "methods/splitting_stage.hpp"
+
+#include <utility>
+
+namespace svip::detail {
+
+SplittingStage::SplittingStage(BoundProblem& problem, const Options& options, Kept& kept,
+                               Hints hints)
+    : problem_(problem), options_(options), kept_(kept), hints_(std::move(hints)) {
+  const Settings settings = settings_for(problem_);
+  defers_factors_ =
+      hints_.stated != nullptr && !settings.R && !settings.S &&
+      (suits_deferral(problem_.x, problem_.A) || suits_deferral(problem_.y, problem_.B));
+}
+
+Outcome SplittingStage::run(Point start, const Judge& judge, Run& run) {
+  try {
+    const Outcome outcome = run_until_slow(std::move(start), judge, run);
+    if (is_verdict(outcome) || run.is_over() || !is_slow(run)) return outcome;
+    Point reached = copy_of(candidate());
+    defers_factors_ = false;
+    if (trial_of_metric_) kept_.penalty.reset();
+    kept_.metric.reset();
+    splitting_.reset();
+    return run_until_slow(std::move(reached), judge, run);
+  } catch (...) {
+    splitting_.reset();  // the predictions may be in any state
+    throw;
+  }
+}
+
+Outcome SplittingStage::run_until_slow(Point start, const Judge& judge, Run& run) {
+  auto setup = run.time(Phase::setup);
+  if (!splitting_) split();
+  method_ = make_method(*splitting_, run);
+  if (lifting_) start = lifting_->lift({start.x, start.y, start.lambda}, problem_);
+  state_ = method_->start({start.x, start.y, start.lambda});
+  start = {};
+  splitting_->begin(run.iterations());
+  const std::size_t memory =
+      anderson_memory(splitting_->settings, hints_.has_dear_iterations ? 0 : state_.n_elem);
+  setup.stop();
+  const Outcome outcome = iterate(
+      *method_, state_, memory,
+      [&] {
+        const Outcome judged = judge();
+        return judged == Outcome::open && is_slow(run) ? Outcome::handed_over : judged;
+      },
+      run);
+  method_.reset();
+  state_.reset();
+  return outcome;
+}
+
+bool SplittingStage::is_slow(const Run& run) const {
+  // By now the iterations have cost more than a factorised solve would have.
+  constexpr std::int64_t most_deferred_iterations = 2000;
+  return (defers_factors_ && run.iterations() >= most_deferred_iterations) ||
+         (trial_of_metric_ && run.iterations() >= *trial_of_metric_);
+}
+
+/// ADMM needs fewer iterations, but only descent corrects for an explicit step.
+Settings SplittingStage::settings_for(BoundProblem& bound) const {
+  const auto is_explicit = [&](Inclusion& block) {
+    return block.has_forward_part() &&
+           !(may_factorise_ && block.set().is_whole_space() && block.op().is_stored_affine());
+  };
+  const bool needs_descent = is_explicit(bound.x) || is_explicit(bound.y);
+  Settings settings =
+      make_settings(options_, bound.sizes(), needs_descent ? Method::descent : Method::admm);
+  settings.penalty = hints_.penalty;
+  settings.defers_factors = defers_factors_;
+  // Stiff constraints slow down a method that treats both blocks at once, or linearises one.
+  if (settings.method == Method::admm && may_factorise_) {
+    settings.penalty_factors = hints_.penalty_factors;
+  }
+  return settings;
+}
+
+/// The units depend on the vectors too, and new ones would cost a factorisation.
+arma::vec SplittingStage::choose_metric() {
+  trial_of_metric_.reset();
+  if (!hints_.metric) return {};
+  const arma::vec own = hints_.metric();
+  const std::size_t fingerprint = problem_.fingerprint();
+  if (kept_.factorisations() == 0 || fingerprint != kept_.fingerprint ||
+      kept_.metric.n_elem != own.n_elem) {
+    kept_.metric = own;
+    kept_.fingerprint = fingerprint;
+  } else if (const arma::vec ratio = own / kept_.metric; ratio.max() > 10.0 || ratio.min() < 0.1) {
+    // The first check at which this solve has taken twice as long as any before it.
+    trial_of_metric_ = 2 * kept_.iterations + 5;
+  }
+  return kept_.metric;
+}
+
+void SplittingStage::split() {
+  const Parameters& given = options_.parameters;
+  // A given matrix belongs to the problem as it was stated.
+  if (hints_.stated != nullptr && !options_.published && !given.H && !given.R && !given.S) {
+    lifting_ = Lifting::plan(*hints_.stated, problem_);
+  }
+  const arma::vec metric = choose_metric();
+  if (lifting_) {
+    for (const auto& part : problem_.parts()) part.block.set_stiffness(part.read(metric));
+    lifted_.emplace(lifting_->problem());
+    splitting_.emplace(*lifted_, settings_for(*lifted_), kept_, lifting_->lift_metric(metric));
+    if (splitting_->x_prediction->is_factorised()) return;
+    splitting_.reset();
+    lifted_.reset();
+    lifting_.reset();
+  }
+  const Splitting& first = splitting_.emplace(problem_, settings_for(problem_), kept_, metric);
+  const auto is_unsolved = [](const Inclusion& block, const Prediction& prediction) {
+    return block.has_forward_part() && !prediction.is_factorised();
+  };
+  const bool needs_descent = requested_method(options_) == Method::automatic &&
+                             first.settings.method == Method::admm &&
+                             (is_unsolved(problem_.x, *first.x_prediction) ||
+                              is_unsolved(problem_.y, *first.y_prediction));
+  const bool is_too_stiff =
+      !first.settings.penalty_factors.empty() && !first.x_prediction->is_factorised();
+  if (!needs_descent && !is_too_stiff) return;
+  may_factorise_ = false;
+  splitting_.emplace(problem_, settings_for(problem_), kept_, metric);
+}
+
+Method SplittingStage::method() const {
+  return splitting_ ? splitting_->settings.method : settings_for(problem_).method;
+}
+
+PointView SplittingStage::candidate() {
+  const PointView point = splitting_->parts(splitting_->candidate());
+  return lifting_ ? lifting_->original(point) : point;
+}
+
+std::string SplittingStage::prediction_name(std::size_t block) const {
+  const bool first = lifting_ ? lifting_->is_factorised(block) : block == 0;
+  const std::string own = (first ? splitting_->x_prediction : splitting_->y_prediction)->name();
+  return lifting_ && lifting_->has_copy(block) ? own + ", set on a copy" : own;
+}
+
+}  // namespace svip::detail
