@@ -46,7 +46,7 @@ double Yardstick::of_equation(std::size_t k, double constant) const {
   // Equations of one size differ by chance, and the smallest of a million must not hold up the
   // rest.
   const double peers =
-      std::min({headroom * std::max(terms, constant * scale), 3.0 * floor, greatest});
+      std::min({headroom * std::max(terms, constant * scale), headroom * floor, greatest});
   if (constant * scale > spread_rounding * floor)
     floor *= std::min(1.0, spread_rounding / tolerance_);
   if (const double forcing = units_.forcing(k) * scale; forcing > spread_rounding * floor) {
