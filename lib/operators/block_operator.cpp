@@ -101,6 +101,15 @@ void BlockOperator::apply_transpose(View d, Span out, Span sums) const {
   for (const auto& piece : pieces_) {
     const MonotoneMap::Linear* linear = piece.action->linear();
     if (linear == nullptr) continue;
+    if (!linear->squared && linear->matrix.is_stored()) {
+      // Entry by entry, since a transposed product would keep a second copy of the matrix.
+      linear->matrix.for_each([&](std::size_t i, std::size_t j, double value) {
+        const double term = value * d[piece.offset + i];
+        out[piece.offset + j] += term;
+        sums[piece.offset + j] += std::abs(term);
+      });
+      continue;
+    }
     arma::vec inner = to_vector(piece.read(d));
     arma::vec inner_sizes = inner;
     if (linear->squared) {
