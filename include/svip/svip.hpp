@@ -1,8 +1,10 @@
 #pragma once
 
 #include "svip/calibrate.hpp"
+#include "svip/cone.hpp"
 #include "svip/error.hpp"
 #include "svip/files.hpp"
+#include "svip/program_solver.hpp"
 #include "svip/quadratic.hpp"
 #include "svip/semidefinite.hpp"
 #include "svip/solver.hpp"
