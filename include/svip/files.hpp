@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "svip/cone.hpp"
 #include "svip/problem.hpp"
 #include "svip/quadratic.hpp"
 #include "svip/semidefinite.hpp"
@@ -31,9 +32,15 @@ void write_matrix(const std::filesystem::path& path, const arma::mat& values,
 /// A JSON problem file.
 [[nodiscard]] Problem read_problem(const std::filesystem::path& path);
 
-/// An MPS or QPS file. What the reader had to assume is appended to `warnings`, if that is given.
+/// An MPS or QPS file with linear constraints. What the reader had to assume is appended to
+/// `warnings`, if that is given.
 [[nodiscard]] QuadraticProgram read_mps(const std::filesystem::path& path,
                                         std::vector<std::string>* warnings = nullptr);
+
+/// A CBF file, or an MPS file that may have quadratic constraints. Each of those becomes a cone,
+/// and leaves an empty row without bounds in its place. Warnings are as for read_mps.
+[[nodiscard]] ConeProgram read_cone_program(const std::filesystem::path& path,
+                                            std::vector<std::string>* warnings = nullptr);
 
 /// A sparse SDPA file.
 [[nodiscard]] SemidefiniteProgram read_sdpa(const std::filesystem::path& path);

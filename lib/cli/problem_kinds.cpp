@@ -54,7 +54,8 @@ void InequalityFile::add_details(const Result& result, Json& object) {
   add_certificate<InequalityFile>(result, object);
 }
 
-QuadraticFile::QuadraticFile(InputFile& file) : problem(detail::read_mps_file(file, warnings)) {}
+QuadraticFile::QuadraticFile(InputFile& file)
+    : problem(detail::to_quadratic_program(detail::read_mps_file(file, warnings))) {}
 
 QuadraticPoint QuadraticFile::read_point(const JsonField& saved) {
   return {saved["x"].numbers(), saved.optional_numbers("y"), saved.optional_numbers("z")};

@@ -1,5 +1,7 @@
 #include "svip/files.hpp"
 
+#include "io/cbf.hpp"
+#include "io/conic_form.hpp"
 #include "io/matrix_file.hpp"
 #include "io/mps.hpp"
 #include "io/problem_file.hpp"
@@ -37,7 +39,18 @@ Problem read_problem(const std::filesystem::path& path) {
 QuadraticProgram read_mps(const std::filesystem::path& path, std::vector<std::string>* warnings) {
   detail::InputFile file(path);
   std::vector<std::string> unwanted;
-  return detail::read_mps_file(file, warnings != nullptr ? *warnings : unwanted);
+  return detail::to_quadratic_program(
+      detail::read_mps_file(file, warnings != nullptr ? *warnings : unwanted));
+}
+
+ConeProgram read_cone_program(const std::filesystem::path& path,
+                              std::vector<std::string>* warnings) {
+  detail::InputFile file(path);
+  std::vector<std::string> unwanted;
+  std::vector<std::string>& notes = warnings != nullptr ? *warnings : unwanted;
+  if (detail::is_cbf(file)) return detail::to_cone_program(detail::read_cbf_file(file, notes));
+  const detail::ThreadScope threads(1, 0);
+  return detail::to_conic_form(detail::read_mps_file(file, notes)).program;
 }
 
 SemidefiniteProgram read_sdpa(const std::filesystem::path& path) {

@@ -23,13 +23,13 @@ constexpr double best_deflate_ratio = 1032.0;
 constexpr double bomb_ratio = 500.0;
 constexpr double bomb_bytes = 64e6;
 
-/// Whether MPS comments, the lines that start with an asterisk, leave little else of a head.
+/// Whether comments, the lines that start with * in MPS and # in CBF, leave little else of a head.
 bool is_mostly_comment(std::string_view head) {
   std::size_t other = 0;
   for (std::size_t at = 0; at < head.size();) {
     const std::size_t end = std::min(head.find('\n', at), head.size());
     const std::size_t first = head.find_first_not_of(" \t\r\xEF\xBB\xBF", at);
-    if (first < end && head[first] != '*') other += end - at;
+    if (first < end && head[first] != '*' && head[first] != '#') other += end - at;
     at = end + 1;
   }
   return other < head_bytes / 2;

@@ -1,6 +1,7 @@
 #include "io/mps.hpp"
 
 #include <algorithm>
+#include <map>
 #include <unordered_map>
 #include <unordered_set>
 
@@ -15,15 +16,38 @@ bool is_indented(std::string_view line) {
   return line.starts_with(' ') || line.starts_with('\t');
 }
 
+/// To rounding: the entries of Q - Q' add up to next to nothing beside those of Q.
+bool is_symmetric_list(std::vector<SparseRows::Entry> entries) {
+  double size = 0.0;
+  for (auto& [i, j, value] : entries) {
+    size += std::abs(value);
+    value = i == j ? 0.0 : i < j ? value : -value;
+    if (i > j) std::swap(i, j);
+  }
+  const auto place = [](const SparseRows::Entry& e) { return std::pair(e.row, e.column); };
+  std::ranges::sort(entries, {}, place);
+  double asymmetry = 0.0;
+  for (std::size_t k = 0; k < entries.size();) {
+    double difference = 0.0;
+    for (const auto at = place(entries[k]); k < entries.size() && place(entries[k]) == at; ++k)
+      difference += entries[k].value;
+    asymmetry += 2.0 * std::abs(difference);
+  }
+  return asymmetry <= 1e-12 * size;
+}
+
 class MpsReader {
  public:
   MpsReader(InputFile& file, std::vector<std::string>& warnings)
       : reader_(file), warnings_(warnings) {}
 
-  QuadraticProgram read() {
+  MpsModel read() {
     read_part();
     while (finds_quadratic_part()) read_part();
-    return finish();
+    finish_program();
+    finish_curvatures();
+    check_last_cone();
+    return {reader_.file().name(), std::move(program_), std::move(curvatures_), std::move(cones_)};
   }
 
  private:
@@ -40,6 +64,14 @@ class MpsReader {
     double upper = infinity;
   };
 
+  /// The quadratic part of the objective or of a row.
+  struct Curvature {
+    std::size_t line = 0;
+    std::vector<SparseRows::Entry> entries{};
+  };
+  static constexpr std::size_t of_objective = SIZE_MAX;
+  static constexpr std::size_t of_dropped_row = SIZE_MAX - 1;
+
   /// Up to the next ENDATA.
   void read_part() {
     while (const std::optional<std::string_view> line = reader_.next_line()) {
@@ -49,7 +81,7 @@ class MpsReader {
         read_comment(*line);
       } else if (lower_case(words_[0]) == "endata" && words_.size() == 1) {
         return;
-      } else if (is_indented(*line) || !read_heading()) {
+      } else if (is_indented(*line) || !read_heading(*line)) {
         read_data(*line);
       }
     }
@@ -62,11 +94,12 @@ class MpsReader {
   bool finds_quadratic_part() {
     while (const std::optional<std::string_view> line = next_trailing_line()) {
       split_words(*line, words_);
-      if (words_.empty() || words_.size() > 2 || is_indented(*line)) continue;
+      if (words_.empty() || is_indented(*line)) continue;
       const std::string word = lower_case(words_[0]);
+      if (words_.size() > 2 && !names_its_subject(word)) continue;
       reject_unsupported(word);
       const MpsSection section = section_named(word);
-      if (section >= MpsSection::triangle) return read_heading();
+      if (section >= MpsSection::triangle) return read_heading(*line);
       if (section <= MpsSection::name) continue;
       warnings_.push_back(fmt::format("line {}: {} comes after ENDATA, so the rest is ignored",
                                       reader_.line_number(), words_[0]));
@@ -94,18 +127,18 @@ class MpsReader {
     if (text.starts_with("*sense:min")) comment_maximises_ = false;
   }
 
+  /// Whether the heading goes on with a row or a cone, whose name may hold blanks.
+  static bool names_its_subject(const std::string& word) {
+    return word == "qcmatrix" || word == "qsection" || word == "csection";
+  }
+
   void reject_unsupported(const std::string& word) const {
-    if (word == "qcmatrix" || word == "csection" ||
-        (word == "qsection" && words_.size() > 1 && words_[1] != objective_)) {
-      reader_.fail(
-          "quadratic and conic constraints are not supported; only the objective may be quadratic");
-    }
     if (word == "sos" || word == "indicators")
       reader_.fail("{} needs integer variables, which are not supported", words_[0]);
   }
 
   /// False if the line, though it starts in the first column, is data.
-  bool read_heading() {
+  bool read_heading(std::string_view line) {
     const std::string word = lower_case(words_[0]);
     reject_unsupported(word);
     const MpsSection section = section_named(word);
@@ -116,13 +149,54 @@ class MpsReader {
       }
       return false;
     }
-    if (words_.size() > 2 && (section != MpsSection::name || section_ > MpsSection::objective_name))
+    if (words_.size() > 2 && !names_its_subject(word) &&
+        (section != MpsSection::name || section_ > MpsSection::objective_name)) {
       return false;
+    }
+    check_last_cone();
     section_ = section;
     set_name_.reset();
     last_owner_.clear();
-    if (words_.size() > 1) read_setting(words_[1]);
+    if (section == MpsSection::cone) {
+      open_cone();
+    } else if (section >= MpsSection::triangle) {
+      open_curvature(names_its_subject(word) ? trimmed(line.substr(word.size())) : "");
+    } else if (words_.size() > 1) {
+      read_setting(words_[1]);
+    }
     return true;
+  }
+
+  void open_curvature(std::string_view name) {
+    const bool is_objective = name.empty() || name == objective_;
+    if (section_ == MpsSection::row_matrix && is_objective)
+      reader_.fail("QCMATRIX must name a constraint; the objective takes QMATRIX or QUADOBJ");
+    curved_row_ = is_objective            ? of_objective
+                  : row(name).type == 'n' ? of_dropped_row
+                                          : row(name).index;
+    const bool is_new = curved_.emplace(curved_row_, Curvature{reader_.line_number()}).second;
+    if (!is_new && curved_row_ < of_dropped_row)
+      reader_.fail("the row {} has a quadratic section already", excerpt(name));
+    row_pairs_seen_ = std::unordered_set<std::size_t>();  // clearing would visit every bucket
+  }
+
+  /// CSECTION, a name, perhaps a parameter, and the type.
+  void open_cone() {
+    const std::string type = lower_case(words_.back());
+    if (type.ends_with("exp") || type.ends_with("pow")) {
+      reader_.fail("{} cones, such as {}, are not supported",
+                   type.ends_with("exp") ? "exponential" : "power", excerpt(words_.back()));
+    }
+    if (type != "quad" && type != "rquad")
+      reader_.fail("CSECTION ends with {}; it must end with QUAD or RQUAD", excerpt(words_.back()));
+    cones_.push_back({type == "quad" ? Cone::Kind::second_order : Cone::Kind::rotated});
+  }
+
+  void check_last_cone() const {
+    if (cones_.empty()) return;
+    const std::size_t least = cones_.back().kind == Cone::Kind::rotated ? 2 : 1;
+    if (cones_.back().columns.size() < least)
+      reader_.fail("the CSECTION that ends here needs at least {} column(s)", least);
   }
 
   void read_setting(std::string_view word) {
@@ -138,6 +212,7 @@ class MpsReader {
     if (section_ <= MpsSection::name)
       reader_.fail("expected a section of an MPS file, such as ROWS");
     if (section_ <= MpsSection::objective_name) return read_setting(words_[0]);
+    if (section_ == MpsSection::cone) return cones_.back().columns.push_back(column(trimmed(line)));
     if (section_ == MpsSection::columns && line.find("'MARKER'") != std::string_view::npos) {
       reader_.fail("integer variables are not supported");
     }
@@ -278,12 +353,20 @@ class MpsReader {
   void add_curvature(std::size_t i, std::size_t j, double value) {
     const bool mirrors = section_ == MpsSection::triangle;
     if (mirrors && i > j) std::swap(i, j);
-    if (!curvature_seen_.insert(i << 32U | j).second) {
+    auto& seen = curved_row_ == of_objective ? objective_pairs_seen_ : row_pairs_seen_;
+    if (!seen.insert(i << 32U | j).second) {
       reader_.fail("this pair of columns was listed before{}",
                    mirrors ? "; QUADOBJ lists one triangle, and QMATRIX both" : "");
     }
-    P_.add(i, j, value);
-    if (mirrors && i != j) P_.add(j, i, value);
+    // QSECTION means x'Qx / 2 in a row too, and QCMATRIX x'Qx.
+    if (mirrors && curved_row_ != of_objective) value *= 0.5;
+    if (value == 0.0) return;
+    const auto add = [&, &entries = curved_[curved_row_].entries](std::uint32_t a,
+                                                                  std::uint32_t b) {
+      entries.push_back({a, b, value});
+    };
+    add(i, j);
+    if (mirrors && i != j) add(j, i);
   }
 
   void add_bound(const MpsFields& fields) {
@@ -335,7 +418,7 @@ class MpsReader {
     }
   }
 
-  QuadraticProgram finish() {
+  void finish_program() {
     const std::size_t n = columns_.size();
     if (n == 0) reader_.fail("the file declares no columns");
     if (!objective_.empty() && row(objective_).type != 'n')
@@ -357,13 +440,24 @@ class MpsReader {
       }
     }
     program_.A = A_.build(program_.row_names.size(), n);
-    program_.P = P_.build(n, n);
-    if (arma::accu(arma::abs(program_.P - program_.P.t())) >
-        1e-12 * arma::accu(arma::abs(program_.P))) {
+  }
+
+  void finish_curvatures() {
+    const std::size_t n = columns_.size();
+    program_.P = SparseRows(n, n, curved_[of_objective].entries).to_armadillo();
+    if (!is_symmetric_list(curved_[of_objective].entries)) {
       reject(in_file(reader_.file().name()),
              "QMATRIX is not symmetric; it lists both triangles, and QUADOBJ one");
     }
-    return std::move(program_);
+    for (auto& [index, curvature] : curved_) {
+      if (index >= of_dropped_row || curvature.entries.empty()) continue;
+      if (!is_symmetric_list(curvature.entries)) {
+        reject(in_file(reader_.file().name(), curvature.line),
+               "the QCMATRIX of the row {} is not symmetric; it lists both triangles",
+               excerpt(program_.row_names[index]));
+      }
+      curvatures_.push_back({index, curvature.line, std::move(curvature.entries)});
+    }
   }
 
   TextReader reader_;
@@ -380,16 +474,28 @@ class MpsReader {
   std::unordered_map<std::string, Row> rows_;
   std::unordered_map<std::string, std::size_t> column_at_;
   std::vector<Column> columns_;
-  std::unordered_set<std::size_t> curvature_seen_;
+  std::map<std::size_t, Curvature> curved_;  // by the index of the row
+  std::size_t curved_row_ = of_objective;
+  std::unordered_set<std::size_t> objective_pairs_seen_;
+  std::unordered_set<std::size_t> row_pairs_seen_;
   SparseAssembly A_;
-  SparseAssembly P_;
   QuadraticProgram program_;
+  std::vector<MpsModel::Curvature> curvatures_;
+  std::vector<MpsModel::Members> cones_;
 };
 
 }  // namespace
 
-QuadraticProgram read_mps_file(InputFile& file, std::vector<std::string>& warnings) {
+MpsModel read_mps_file(InputFile& file, std::vector<std::string>& warnings) {
   return MpsReader(file, warnings).read();
+}
+
+QuadraticProgram to_quadratic_program(MpsModel model) {
+  if (model.needs_cones()) {
+    reject(in_file(model.file, model.curvatures.empty() ? 0 : model.curvatures[0].line),
+           "quadratic and conic constraints do not fit a QuadraticProgram; use read_cone_program");
+  }
+  return std::move(model.program);
 }
 
 }  // namespace svip::detail

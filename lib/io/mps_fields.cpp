@@ -11,13 +11,14 @@ namespace svip::detail {
 MpsSection section_named(std::string_view heading) {
   using enum MpsSection;
   static const std::map<std::string_view, MpsSection> sections{
-      {"name", name},          {"objsense", sense},
-      {"objsence", sense},     {"objname", objective_name},
-      {"rows", rows},          {"lazycons", lazy_rows},
-      {"usercuts", lazy_rows}, {"columns", columns},
-      {"rhs", right_side},     {"ranges", ranges},
-      {"bounds", bounds},      {"quadobj", triangle},
-      {"qsection", triangle},  {"qmatrix", matrix}};
+      {"name", name},           {"objsense", sense},
+      {"objsence", sense},      {"objname", objective_name},
+      {"rows", rows},           {"lazycons", lazy_rows},
+      {"usercuts", lazy_rows},  {"columns", columns},
+      {"rhs", right_side},      {"ranges", ranges},
+      {"bounds", bounds},       {"quadobj", triangle},
+      {"qsection", triangle},   {"qmatrix", matrix},
+      {"qcmatrix", row_matrix}, {"csection", cone}};
   const auto found = sections.find(heading);
   return found == sections.end() ? none : found->second;
 }

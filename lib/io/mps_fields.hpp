@@ -19,7 +19,9 @@ enum class MpsSection {
   ranges,
   bounds,
   triangle,
-  matrix
+  matrix,
+  row_matrix,
+  cone
 };
 
 /// For a heading in lower case; `none` if it is not one.

@@ -126,6 +126,13 @@ std::string_view TextReader::decoded(std::string_view line) {
   fail("the text is neither UTF-8 nor Windows-1252; save it as UTF-8");
 }
 
+std::string plain_head(const InputFile& file) {
+  std::string head = lower_case(file.head());
+  std::erase(head, '\0');  // of UTF-16
+  std::ranges::replace(head, '\r', '\n');
+  return head.erase(0, head.find_first_not_of(" \t\n\xEF\xBB\xBF\xFE\xFF"));
+}
+
 std::string_view trimmed(std::string_view text) {
   const auto is_plain = [](char c) { return static_cast<signed char>(c) > ' '; };
   while (!text.empty() && !(is_plain(text.front()) && is_plain(text.back()))) {

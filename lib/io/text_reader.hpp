@@ -46,6 +46,10 @@ class TextReader {
   std::string converted_;
 };
 
+/// The head of a text file from its first visible character, for telling its format: in lower case,
+/// with one byte for each ASCII character and \n for each line ending.
+std::string plain_head(const InputFile& file);
+
 /// Without blanks, including no-break spaces, at either end.
 std::string_view trimmed(std::string_view text);
 

@@ -1,7 +1,8 @@
 #include "tests/fuzz/parsers.hpp"
 
+#include "io/cbf.hpp"
+#include "io/conic_form.hpp"
 #include "io/csv.hpp"
-#include "io/mps.hpp"
 #include "io/npy.hpp"
 #include "io/problem_file.hpp"
 #include "io/sdpa.hpp"
@@ -9,7 +10,6 @@
 #include "io/state_file.hpp"
 #include "io/symmetric_table.hpp"
 #include "methods/bound_problem.hpp"
-#include "models/quadratic/program.hpp"
 #include "models/semidefinite/program.hpp"
 
 namespace svip::testing {
@@ -48,13 +48,35 @@ void parse_table(detail::InputFile& file, std::string_view bytes) {
   }
 }
 
+/// A reader's sizes must agree, whatever the numbers are.
+void check_sizes(const ConeProgram& program) {
+  std::size_t rows = 0;
+  for (const Cone& cone : program.cones) rows += cone.size;
+  const QuadraticProgram& linear = program.quadratic;
+  const std::size_t n = linear.q.n_elem;
+  if (arma::size(program.G) != arma::size(rows, n) || program.h.n_elem != rows ||
+      arma::size(linear.A) != arma::size(linear.l.n_elem, n) || linear.lower.n_elem != n) {
+    throw std::logic_error("the sizes of a program that was read disagree");
+  }
+}
+
+void parse_cbf(detail::InputFile& file) {
+  std::vector<std::string> warnings;
+  detail::is_cbf(file);
+  const detail::CbfModel model = detail::read_cbf_file(file, warnings);
+  keep_small(model.rows, model.columns);
+  check_sizes(detail::to_cone_program(model));
+}
+
 void parse(std::string_view parser, std::string_view bytes) {
   detail::InputFile file("input", bytes);
   std::vector<std::string> warnings;
   if (parser == "csv") parse_table(file, bytes);
   if (parser == "matrix_market") detail::read_matrix_market(file, keep_small);
   if (parser == "npy") detail::read_npy(file, keep_small);
-  if (parser == "mps") detail::quadratic::make_program(detail::read_mps_file(file, warnings));
+  if (parser == "mps")
+    check_sizes(detail::to_conic_form(detail::read_mps_file(file, warnings)).program);
+  if (parser == "cbf") parse_cbf(file);
   if (parser == "state") detail::read_state(file, 2);
   if (parser == "sdpa") {
     const SemidefiniteProgram program = detail::read_sdpa_file(file);

@@ -122,7 +122,8 @@ BOOST_AUTO_TEST_CASE(only_curvature_may_follow_the_end) {
     BOOST_TEST(mentions(warnings.at(0), {"ENDATA", "ignored"}));
   }
   BOOST_TEST(rejects([&] { mps_of(linear + "QUADOBJ\n x x 4\n"); }, {"cut short"}));
-  BOOST_TEST(rejects([&] { mps_of(linear + "NAME m\nQCMATRIX r\n"); }, {"not supported"}));
+  BOOST_TEST(rejects([&] { mps_of(linear + "NAME m\nCSECTION k 0 QUAD\n x\nENDATA\n"); },
+                     {"read_cone_program"}));
 }
 
 BOOST_AUTO_TEST_CASE(mps_refusals_name_the_line_and_the_cause) {
@@ -130,7 +131,7 @@ BOOST_AUTO_TEST_CASE(mps_refusals_name_the_line_and_the_cause) {
   const std::vector<std::pair<std::string, std::string>> cases{
       {" m 'MARKER' 'INTORG'\n", "line 7: integer variables"},
       {"BOUNDS\n BV b x\n", "integer"},
-      {"QCMATRIX r\n", "quadratic and conic constraints"},
+      {"QCMATRIX r\n x x 1\n", "line 7: quadratic and conic constraints"},
       {" z nowhere 1\n", "\"nowhere\" is not declared"},
       {" z r one\n", "\"one\" is not a finite number"},
       {" z 2\n", "wrong number of fields"},
