@@ -39,7 +39,9 @@ class Siblings {
 };
 
 Json write_planted(const GenerateFlags& flags, const Siblings& siblings) {
-  const detail::PlantedProblem planted(flags.size, flags.seed);
+  using Rows = detail::PlantedProblem::Rows;
+  const detail::PlantedProblem planted(
+      flags.size, flags.seed, flags.kind == "planted" ? Rows::independent : Rows::dependent);
   detail::write_json(siblings.path("solution.json"),
                      {{"format", detail::result_format},
                       {"x", detail::to_json(planted.solution.x)},
@@ -72,8 +74,8 @@ Json write_denoising(const GenerateFlags& flags, const Siblings& siblings) {
 }
 
 void write_generated(const GenerateFlags& flags) {
-  if (flags.kind == "planted" || flags.kind == "denoising") {
-    const auto write = flags.kind == "planted" ? write_planted : write_denoising;
+  if (flags.kind == "planted" || flags.kind == "dependent" || flags.kind == "denoising") {
+    const auto write = flags.kind == "denoising" ? write_denoising : write_planted;
     return detail::write_json(flags.output, write(flags, Siblings(flags.output)));
   }
   detail::check_matrix_output(flags.output);

@@ -183,7 +183,7 @@ void add_generate(CLI::App& app, GenerateFlags& flags) {
   command.add_option("KIND", flags.kind, "A matrix (the first three) or a problem file")
       ->required()
       ->type_name("")
-      ->check(CLI::IsMember({"uniform", "signed", "factor", "planted", "denoising"}));
+      ->check(CLI::IsMember({"uniform", "signed", "factor", "planted", "dependent", "denoising"}));
   command
       .add_option("N", flags.size, "The order, the number of variables, or the side of the image")
       ->required()

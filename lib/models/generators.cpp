@@ -66,7 +66,7 @@ arma::mat factor_matrix(std::size_t n, std::uint64_t seed) {
   return arma::symmatl(matrix);
 }
 
-PlantedProblem::PlantedProblem(std::size_t n, std::uint64_t seed) {
+PlantedProblem::PlantedProblem(std::size_t n, std::uint64_t seed, Rows kind) {
   if (n < 4) reject("a planted problem needs at least 4 variables, not {}", n);
   require_numbers(60.0 * static_cast<double>(n));
   Random random(seed);
@@ -83,11 +83,13 @@ PlantedProblem::PlantedProblem(std::size_t n, std::uint64_t seed) {
     }
   }
   M = entries.to_matrix(n, n);
+  const bool has_own = kind == Rows::independent;
+  const double reach = has_own ? 0.5 : 1.0;
   for (std::size_t i = 0; i < rows; ++i) {
-    entries.add(i, i, 1.0);
-    for (int count = 0; count < 5; ++count) {
+    if (has_own) entries.add(i, i, 1.0);
+    for (int count = 0; count < (has_own ? 5 : 4); ++count) {
       const std::size_t j = random.below(n);
-      entries.add(i, j, random.uniform(-0.5, 0.5));
+      entries.add(i, j, random.uniform(-reach, reach));
     }
   }
   A = entries.to_matrix(rows, n);
@@ -96,7 +98,7 @@ PlantedProblem::PlantedProblem(std::size_t n, std::uint64_t seed) {
   solution = {arma::vec(n), arma::vec(rows), arma::vec(rows)};
   q.zeros(n);
   for (std::size_t i = 0; i < n; ++i) {
-    if (i < rows || i % 2 == 0) {
+    if ((has_own && i < rows) || i % 2 == 0) {
       solution.x[i] = random.uniform(0.1, 0.9);
     } else {
       solution.x[i] = static_cast<double>(random.below(2));

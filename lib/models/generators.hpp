@@ -18,7 +18,12 @@ arma::mat factor_matrix(std::size_t n, std::uint64_t seed);
 
 /// f(x) = M x + q on [0, 1]^n, with A x + y = b and y >= 0, built around a known solution.
 struct PlantedProblem {
-  PlantedProblem(std::size_t n, std::uint64_t seed);
+  enum class Rows {
+    independent,  ///< each row of A has a variable of its own, which is inside its bounds
+    dependent,    ///< rows are random, so some active ones touch hardly any such variable
+  };
+
+  PlantedProblem(std::size_t n, std::uint64_t seed, Rows kind = Rows::independent);
   [[nodiscard]] Problem problem() const;
 
   Matrix M;
