@@ -10,7 +10,8 @@ usage: ./build.sh run ARGS...       the svip command
        ./build.sh test [ARGS...]    the tests; ARGS go to ctest
        ./build.sh bench [ARGS...]   the benchmarks; ARGS go to Google Benchmark
        ./build.sh table [MAX_N]     the paper's Table 1, beside our counts
-       ./build.sh peers NAME ARGS...  bench/peers/NAME.py: calibration, denoising or programs
+       ./build.sh peers NAME ARGS...  bench/peers/NAME.py: calibration, control, denoising, dependent,
+                                      game, obstacle, pagerank, programs or robust_pca
        ./build.sh install-packages NAME...
 TEXT
   exit 2
@@ -65,6 +66,7 @@ case $action in
   peers)
     [ $# -gt 0 ] || usage
     make_targets svip_command
+    [ "$1" != control ] || make_targets resolves
     install_packages python3-venv
     [ "$1" != calibration ] || install_packages r-base-core r-cran-matrix
     [ -d "$build/venv" ] || python3 -m venv "$build/venv"

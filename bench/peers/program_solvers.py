@@ -1,15 +1,16 @@
-"""SCS, OSQP and PIQP behind one interface. Times include set-up, but no conversion of the data."""
+"""SCS, OSQP, PIQP and Clarabel behind one interface. Times include set-up, but no conversion."""
 
+import re
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
+import clarabel
 import numpy as np
 import osqp
 import piqp
 import scs
-from formats import Quadratic, Semidefinite
+from formats import Conic, Quadratic
 from harness import Array
 from scipy import sparse
 
@@ -24,28 +25,42 @@ class Outcome:
     seconds: float
 
 
-def _run_scs(data: dict[str, Any], cone: dict[str, Any], tolerance: float, limit: float) -> Outcome:
-    start = time.perf_counter()
+def _conic_form(problem: Quadratic | Conic) -> tuple[sparse.csc_matrix, Conic]:
+    """The upper triangle of P, and the rest."""
+    if isinstance(problem, Conic):
+        return sparse.csc_matrix((problem.c.size, problem.c.size)), problem
+    C, lower, upper = problem.C.tocsr(), problem.lower, problem.upper
+    equal = lower == upper
+    above, below = ~equal & np.isfinite(upper), ~equal & np.isfinite(lower)
+    A = sparse.vstack([-C[equal], -C[above], C[below]], format="csc")
+    b = np.concatenate([-upper[equal], -upper[above], lower[below]])
+    conic = Conic(problem.q, A, b, linear=int(above.sum() + below.sum()), zero=int(equal.sum()))
+    return sparse.triu(problem.P, format="csc"), conic
+
+
+def solve_scs(problem: Quadratic | Conic, tolerance: float, limit: float) -> Outcome:
+    P, conic = _conic_form(problem)
+    data = {"P": P if P.nnz else None, "A": -conic.A, "b": -conic.b, "c": conic.c}
+    cone = {"z": conic.zero, "l": conic.linear, "q": conic.norms, "s": conic.orders}
     settings = {"eps_abs": tolerance, "eps_rel": tolerance, "max_iters": MANY_ITERATIONS}
+    start = time.perf_counter()
     result = scs.SCS(data, cone, time_limit_secs=limit, verbose=False, **settings).solve()
     return Outcome(result["info"]["status"], result["x"], time.perf_counter() - start)
 
 
-def solve_scs(problem: Quadratic | Semidefinite, tolerance: float, limit: float) -> Outcome:
-    if isinstance(problem, Semidefinite):
-        data = {"A": -problem.A, "b": -problem.b, "c": problem.c}
-        return _run_scs(data, {"l": problem.linear, "s": problem.orders}, tolerance, limit)
-    C, lower, upper = problem.C.tocsr(), problem.lower, problem.upper
-    equal = lower == upper
-    above, below = ~equal & np.isfinite(upper), ~equal & np.isfinite(lower)
-    data = {
-        "P": sparse.triu(problem.P, format="csc"),
-        "A": sparse.vstack([C[equal], C[above], -C[below]], format="csc"),
-        "b": np.concatenate([upper[equal], upper[above], -lower[below]]),
-        "c": problem.q,
-    }
-    cone = {"z": int(equal.sum()), "l": int(above.sum() + below.sum())}
-    return _run_scs(data, cone, tolerance, limit)
+def solve_clarabel(problem: Quadratic | Conic, tolerance: float, limit: float) -> Outcome:
+    P, conic = _conic_form(problem)
+    A, b = -conic.A, -conic.b
+    cones = [clarabel.ZeroConeT(conic.zero), clarabel.NonnegativeConeT(conic.linear)]
+    cones += [clarabel.SecondOrderConeT(size) for size in conic.norms]
+    settings = clarabel.DefaultSettings()
+    settings.verbose, settings.max_threads, settings.time_limit = False, 1, limit
+    settings.tol_feas = settings.tol_gap_abs = settings.tol_gap_rel = tolerance
+    start = time.perf_counter()
+    result = clarabel.DefaultSolver(P, conic.c, A, b, cones, settings).solve()
+    seconds = time.perf_counter() - start
+    status = re.sub(r"\B([A-Z])", r" \1", str(result.status)).lower()
+    return Outcome(_common_status(status), np.array(result.x), seconds)
 
 
 def _common_status(text: str) -> str:
@@ -83,4 +98,12 @@ PEERS: dict[str, Callable[..., Outcome]] = {
     "SCS": solve_scs,
     "OSQP": solve_osqp,
     "PIQP": solve_piqp,
+    "Clarabel": solve_clarabel,
 }
+
+
+def takes(solver: str, file: str) -> bool:
+    """Whether the solver is run on files of this kind."""
+    if ".dat-s" in file:
+        return solver in ("svip", "SCS")
+    return ".cbf" not in file or solver in ("svip", "SCS", "Clarabel")

@@ -1,11 +1,11 @@
-"""Scores svip, SCS, OSQP and PIQP on folders of QP, LP or SDP files, each with an answers.csv."""
+"""Scores svip and its peers on folders of QP, LP, SOCP or SDP files, each with an answers.csv."""
 
 import argparse
 import csv
 from pathlib import Path
 
 import numpy as np
-from formats import Quadratic, Semidefinite, read_mps, read_sdpa
+from formats import Conic, Quadratic, read_program
 from harness import (
     DEFAULT_SVIP,
     Array,
@@ -15,15 +15,16 @@ from harness import (
     run_svip,
     shifted_geometric_mean,
 )
-from program_solvers import PEERS, Outcome
+from program_solvers import PEERS, Outcome, takes
 
 VERDICTS = ("solved", "infeasible", "unbounded")
 # The solvers measure residuals in different norms, so the common check allows ten times more.
 SLACK = 10
 SHIFT_SECONDS = 1.0
+RATIO_SHIFT_SECONDS = 1e-3
 
 
-def objective_and_violation(problem: Quadratic | Semidefinite, x: Array) -> tuple[float, float]:
+def objective_and_violation(problem: Quadratic | Conic, x: Array) -> tuple[float, float]:
     if isinstance(problem, Quadratic):
         values = problem.C @ x
         excess = np.abs(values - np.clip(values, problem.lower, problem.upper)).max()
@@ -31,7 +32,14 @@ def objective_and_violation(problem: Quadratic | Semidefinite, x: Array) -> tupl
         return float(objective), float(excess / (1 + np.abs(values).max()))
     image = problem.A @ x
     slack = image - problem.b
-    lowest, start = slack[: problem.linear].min(initial=0.0), problem.linear
+    start = problem.zero + problem.linear
+    lowest = np.r_[0, -np.abs(slack[: problem.zero]), slack[problem.zero : start]].min()
+    if problem.norms:
+        heads = start + np.cumsum([0, *problem.norms[:-1]])
+        start += sum(problem.norms)
+        squares = slack[:start] ** 2
+        squares[heads] = 0
+        lowest = min(lowest, (slack[heads] - np.sqrt(np.add.reduceat(squares, heads))).min())
     for n in problem.orders:
         block = np.zeros((n, n))
         block[np.triu_indices(n)] = slack[start : start + n * (n + 1) // 2]
@@ -39,11 +47,11 @@ def objective_and_violation(problem: Quadratic | Semidefinite, x: Array) -> tupl
         lowest = min(lowest, np.linalg.eigvalsh(block)[0])
         start += n * (n + 1) // 2
     scale = 1 + max(np.abs(problem.b).max(), np.abs(image).max())
-    return float(problem.c @ x), float(-lowest / scale)
+    return float(problem.c @ x + problem.constant), float(-lowest / scale)
 
 
 def judge(
-    problem: Quadratic | Semidefinite,
+    problem: Quadratic | Conic,
     outcome: Outcome,
     answer: dict[str, str],
     settings: argparse.Namespace,
@@ -61,7 +69,7 @@ def judge(
 
 
 def solve(
-    solver: str, path: Path, problem: Quadratic | Semidefinite, settings: argparse.Namespace
+    solver: str, path: Path, problem: Quadratic | Conic, settings: argparse.Namespace
 ) -> Outcome:
     if solver == "svip":
         limits = ["--tolerance", str(settings.tolerance), "--time-limit", str(settings.time_limit)]
@@ -74,17 +82,40 @@ def solve(
     return outcome or Outcome("time limit", np.zeros(0), settings.time_limit)
 
 
+def time_ratio(seconds: dict[str, list[float]], marks: dict[str, dict[str, str]], peer: str) -> str:
+    """svip's time over the peer's, on the problems that both get right."""
+    if peer == "svip" or "svip" not in marks:
+        return ""
+    both = [
+        k
+        for k, name in enumerate(marks[peer])
+        if marks[peer][name] == marks["svip"][name] == "right"
+    ]
+    if not both:
+        return ""
+    ours, theirs = (
+        shifted_geometric_mean([seconds[solver][k] for k in both], RATIO_SHIFT_SECONDS)
+        for solver in ("svip", peer)
+    )
+    return f"{ours / theirs:.3g} on {len(both)}"
+
+
 def score_folder(folder: Path, settings: argparse.Namespace) -> None:
     with (folder / "answers.csv").open() as file:
         answers = list(csv.DictReader(file))
-    is_sdp = ".dat-s" in answers[0]["file"]
-    solvers = [name for name in settings.solvers if not is_sdp or name in ("svip", "SCS")]
+    if settings.only:
+        wanted = {name.lower() for name in settings.only}
+        answers = [answer for answer in answers if answer["file"].split(".")[0].lower() in wanted]
+    if not answers:
+        print(f"\n{folder} has no problem to run")
+        return
+    solvers = [name for name in settings.solvers if takes(name, answers[0]["file"])]
     marks: dict[str, dict[str, str]] = {name: {} for name in solvers}
     seconds: dict[str, list[float]] = {name: [] for name in solvers}
     print_heading(folder.name, *solvers)
     for answer in answers:
         path, name = folder / answer["file"], answer["file"].split(".")[0]
-        problem = read_sdpa(path) if is_sdp else read_mps(path)
+        problem = read_program(path)
         cells = []
         for solver in solvers:
             outcome = solve(solver, path, problem, settings)
@@ -93,18 +124,21 @@ def score_folder(folder: Path, settings: argparse.Namespace) -> None:
             cells.append(f"{outcome.seconds:.3g} s" + ("" if mark == "right" else f" {mark}"))
         print_row(name, *cells)
 
-    print_heading(f"{folder.name} ({len(answers)})", "right", "wrong", "mean time", "not solved")
+    columns = ("right", "wrong", "mean time", "svip's time over it", "not solved")
+    print_heading(f"{folder.name} ({len(answers)})", *columns)
     for solver in solvers:
         found = list(marks[solver].values())
         missed = [name for name, mark in marks[solver].items() if mark != "right"]
         mean = f"{shifted_geometric_mean(seconds[solver], SHIFT_SECONDS):.3g} s"
-        print_row(solver, found.count("right"), found.count("wrong"), mean, ", ".join(missed))
+        counts = (found.count("right"), found.count("wrong"))
+        print_row(solver, *counts, mean, time_ratio(seconds, marks, solver), ", ".join(missed))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folders", nargs="+", type=Path)
     parser.add_argument("--solvers", nargs="+", default=["svip", *PEERS], choices=["svip", *PEERS])
+    parser.add_argument("--only", nargs="+", metavar="NAME", help="problems, without extension")
     parser.add_argument("--tolerance", type=float, default=1e-6)
     parser.add_argument("--time-limit", type=float, default=10.0)
     parser.add_argument("--threads", type=int, default=0, help="svip's; 0 is its default")
