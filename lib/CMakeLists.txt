@@ -9,11 +9,11 @@ target_compile_features(svip PUBLIC cxx_std_20)
 target_include_directories(svip PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_compile_definitions(svip PRIVATE SVIP_VERSION="${PROJECT_VERSION}")
-# OpenBLAS comes first, so that Armadillo and SuiteSparse resolve to it too. OpenMP is public because
-# it changes Armadillo's inline code.
+# OpenBLAS comes first, so that Armadillo resolves to it too. OpenMP is public because it changes
+# Armadillo's inline code.
 target_link_libraries(svip
   PUBLIC OpenBLASOpenMP::OpenBLAS svip::armadillo OpenMP::OpenMP_CXX
-  PRIVATE SuiteSparseParts::cholmod SuiteSparseParts::umfpack ZLIB::ZLIB ${CMAKE_DL_LIBS})
+  PRIVATE SuiteSparseParts::amd ZLIB::ZLIB ${CMAKE_DL_LIBS})
 # Its LAPACK prototypes must not meet Armadillo's.
 set_source_files_properties(linalg/blas.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 # Only an executable may link this file.

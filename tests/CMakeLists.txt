@@ -10,10 +10,6 @@ add_executable(svip_tests ${test_sources} fuzz/parsers.cpp)
 svip_configure(svip_tests)
 target_include_directories(svip_tests PRIVATE "${PROJECT_SOURCE_DIR}")
 target_link_libraries(svip_tests PRIVATE svip::svip Boost::unit_test_framework ZLIB::ZLIB)
-# Through this, a test makes SuiteSparse's allocations fail.
-find_library(SVIP_SUITESPARSE_CONFIG_LIBRARY suitesparseconfig REQUIRED)
-target_link_libraries(svip_tests PRIVATE "${SVIP_SUITESPARSE_CONFIG_LIBRARY}")
-target_include_directories(svip_tests SYSTEM PRIVATE "${SuiteSparseParts_INCLUDE_DIR}")
 target_compile_definitions(svip_tests PRIVATE BOOST_TEST_DYN_LINK
   SVIP_SOURCE_DIR="${PROJECT_SOURCE_DIR}" SVIP_SHARED_DIR="${SVIP_SHARED_DIR}"
   SVIP_COMMAND="$<TARGET_FILE:svip_command>")

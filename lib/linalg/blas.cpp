@@ -55,6 +55,12 @@ void gemm(Transpose transpose_a, Size m, Size n, Size k, const T* a, const T* b,
       stride(transpose_a == Transpose::yes ? k : m), b, stride(k), keep, c, stride(m));
 }
 
+void subtract_outer(Size m, Size n, Size k, const double* a, Size a_lead, const double* b,
+                    Size b_lead, double keep, double* c, Size c_lead) {
+  cblas_dgemm(CblasColMajor, CblasNoTrans, CblasTrans, count(m), count(n), count(k), -1, a,
+              stride(a_lead), b, stride(b_lead), keep, c, stride(c_lead));
+}
+
 void gemv(Transpose transpose, Size m, Size n, const double* a, const double* x, double* y) {
   std::fill_n(y, transpose == Transpose::yes ? n : m, 0.0);
   cblas_dgemv(CblasColMajor, flag(transpose), count(m), count(n), 1, a, stride(m), x, 1, 1, y, 1);

@@ -13,6 +13,10 @@ enum class Transpose { no, yes };
 template <class T>
 void gemm(Transpose transpose_a, Size m, Size n, Size k, const T* a, const T* b, T* c, T keep = 0);
 
+/// C (m x n) = keep C - A B', where A and B have k columns. Each matrix has its own `lead`.
+void subtract_outer(Size m, Size n, Size k, const double* a, Size a_lead, const double* b,
+                    Size b_lead, double keep, double* c, Size c_lead);
+
 /// y = op(A) x, where A is m x n.
 void gemv(Transpose transpose, Size m, Size n, const double* a, const double* x, double* y);
 

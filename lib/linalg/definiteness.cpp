@@ -5,6 +5,7 @@
 
 #include "linalg/fill_estimate.hpp"
 #include "linalg/sparse_factor.hpp"
+#include "support/deadline.hpp"
 
 namespace svip::detail {
 
@@ -64,11 +65,15 @@ std::optional<bool> is_positive_definite(const Matrix& matrix, const SymmetricPa
   if (fills_in_hopelessly(matrix.rows(), {{matrix}})) return std::nullopt;
   const arma::sp_mat entries = matrix.to_sparse();
   SparseFactor factor;
-  const SparseFactor::Cost cost =
-      factor.prepare(SparseFactor::Kind::cholesky,
-                     0.5 * (entries + entries.t()) + Matrix::from_diagonal(shift).to_sparse());
-  if (!is_affordable(cost, matrix.entry_count())) return std::nullopt;
-  return factor.factorise();
+  try {
+    const SparseFactor::Cost cost =
+        factor.prepare(SparseFactor::Kind::cholesky,
+                       0.5 * (entries + entries.t()) + Matrix::from_diagonal(shift).to_sparse());
+    if (!is_affordable(cost, matrix.entry_count())) return std::nullopt;
+    return factor.factorise();
+  } catch (const OutOfTime&) {
+    return std::nullopt;
+  }
 }
 
 }  // namespace svip::detail

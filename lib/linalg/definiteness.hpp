@@ -17,7 +17,7 @@ struct SymmetricPart {
 SymmetricPart inspect_symmetric_part(const Matrix& matrix);
 
 /// Whether (M + M') / 2 is positive definite once each diagonal entry has gained `slack` times the
-/// size of its row; nothing if that is too dear to find out.
+/// size of its row; nothing if that is too dear to find out, or the deadline comes first.
 std::optional<bool> is_positive_definite(const Matrix& matrix, const SymmetricPart& part,
                                          double slack);
 

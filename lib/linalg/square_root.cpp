@@ -1,11 +1,9 @@
 #include "linalg/square_root.hpp"
 
-#include <cholmod.h>
-
-#include <array>
 #include <limits>
 
 #include "linalg/definiteness.hpp"
+#include "linalg/factor/elimination.hpp"
 #include "linalg/symmetric_eigen.hpp"
 #include "support/memory.hpp"
 
@@ -29,78 +27,46 @@ std::optional<arma::sp_mat> dense_root(const arma::sp_mat& Q) {
   return arma::sp_mat(arma::mat(L.t()));
 }
 
-/// CHOLMOD's simplicial L L', whose entries can be read; SparseFactor only solves.
-class VisibleCholesky {
- public:
-  explicit VisibleCholesky(const arma::sp_mat& Q)
-      : upper_{.nrow = Q.n_rows,
-               .ncol = Q.n_cols,
-               .nzmax = Q.n_nonzero,
-               .p = const_cast<arma::uword*>(Q.col_ptrs),
-               .i = const_cast<arma::uword*>(Q.row_indices),
-               .nz = nullptr,
-               .x = const_cast<double*>(Q.values),
-               .z = nullptr,
-               .stype = 1,
-               .itype = CHOLMOD_LONG,
-               .xtype = CHOLMOD_REAL,
-               .dtype = CHOLMOD_DOUBLE,
-               .sorted = 1,
-               .packed = 1} {
-    cholmod_l_start(&common_);
-    common_.print = 0;
-    common_.nmethods = 1;
-    common_.method[0].ordering = CHOLMOD_AMD;
-    common_.supernodal = CHOLMOD_SIMPLICIAL;
-    common_.final_ll = 1;
-    factor_ = cholmod_l_analyze(&upper_, &common_);
-  }
-  VisibleCholesky(const VisibleCholesky&) = delete;
-  VisibleCholesky& operator=(const VisibleCholesky&) = delete;
-  ~VisibleCholesky() {
-    cholmod_l_free_factor(&factor_, &common_);
-    cholmod_l_finish(&common_);
-  }
-
-  /// Of Q + shift I; false if that is not positive definite.
-  bool factorise(double shift) {
-    constexpr double bytes_each = 100.0;  // an entry of L, and its copies on the way into a program
-    require_memory(bytes_each * common_.lnz, "its Cholesky factor");
-    std::array<double, 2> beta{shift, 0.0};
-    if (factor_ != nullptr)
-      cholmod_l_factorize_p(&upper_, beta.data(), nullptr, 0, factor_, &common_);
-    if (common_.status < CHOLMOD_OK)
-      throw OutOfMemory("not enough memory for a sparse Cholesky factorisation");
-    return factor_->minor == factor_->n;
-  }
-
-  /// L', with its columns back in the order of Q's.
-  [[nodiscard]] arma::sp_mat root() const {
-    const auto at = [](const void* array, std::size_t k) {
-      return static_cast<std::size_t>(static_cast<const SuiteSparse_long*>(array)[k]);
-    };
-    std::vector<SparseRows::Entry> entries;
-    for (std::uint32_t j = 0; j < factor_->n; ++j) {
-      for (std::size_t k = at(factor_->p, j); k < at(factor_->p, j) + at(factor_->nz, j); ++k) {
-        entries.push_back({j, static_cast<std::uint32_t>(at(factor_->Perm, at(factor_->i, k))),
-                           static_cast<const double*>(factor_->x)[k]});
+/// D^(1/2) L', with its columns back in the order of the matrix.
+arma::sp_mat root_of(const factor::Factors& factors) {
+  const factor::Layout& layout = factors.layout;
+  std::vector<SparseRows::Entry> entries;
+  for (factor::Index s = 0; s < layout.nodes.size(); ++s) {
+    const factor::Node node = layout.node(s);
+    for (factor::Index j = 0; j < node.width; ++j) {
+      const double* column = factors.side(0) + node.offset + j * node.height;
+      const double root = std::sqrt(factors.pivots[node.first + j]);
+      for (factor::Index i = j; i < node.height; ++i) {
+        const double value = i == j ? root : root * column[i];
+        if (value != 0.0)
+          entries.push_back({node.first + j, layout.nodes.items[node.rows[i]], value});
       }
     }
-    return SparseRows(factor_->n, factor_->n, entries).to_armadillo();
   }
-
- private:
-  cholmod_sparse upper_;
-  cholmod_common common_{};
-  cholmod_factor* factor_ = nullptr;
-};
+  return SparseRows(factors.pivots.size(), factors.pivots.size(), entries).to_armadillo();
+}
 
 /// Without pivoting the rank cannot be told, so a singular Q gets the least shift that works. For
 /// exact data that is of the size of the factorisation's own rounding.
 std::optional<arma::sp_mat> sparse_root(const arma::sp_mat& Q) {
-  VisibleCholesky cholesky(Q);
+  // The shift comes first.
+  std::vector<factor::Position> positions;
+  for (factor::Index i = 0; i < Q.n_rows; ++i) positions.push_back({i, i});
+  std::vector<double> values(Q.n_rows);
+  for (auto entry = Q.begin(); entry != Q.end(); ++entry) {
+    if (entry.row() > entry.col()) continue;
+    positions.push_back(
+        {static_cast<factor::Index>(entry.row()), static_cast<factor::Index>(entry.col())});
+    values.push_back(*entry);
+  }
+  const factor::Outline outline = factor::outline_factor(Q.n_rows, positions, 1);
+  constexpr double bytes_each = 100.0;  // an entry of L, and its copies on the way into a program
+  require_memory(bytes_each * outline.cost.entries, "its Cholesky factor");
+  factor::Factors factors(factor::Layout(outline, positions, 1));
+  factor::Elimination elimination;
   for (const double shift : {0.0, 1e-14, 1e-12, 1e-10, 1e-8, 1e-7, 1e-6, monotonicity_slack}) {
-    if (cholesky.factorise(shift)) return cholesky.root();
+    std::fill_n(values.begin(), Q.n_rows, shift);
+    if (elimination.run(values, {.is_definite = true}, factors)) return root_of(factors);
   }
   return std::nullopt;
 }

@@ -67,6 +67,8 @@ Outcome drive(StagedModel& model, SplittingStage& splitting, bool is_warm, const
         run_stages(model, splitting, is_warm, leaves_route_open(options), run, took_newton_steps);
   } catch (const NumericalFailure& failure) {
     run.fail(failure.what());
+  } catch (const OutOfTime&) {
+    outcome = Outcome::open;
   }
   method = std::string(to_string(splitting.method())) + (took_newton_steps ? "+newton" : "");
   return outcome;

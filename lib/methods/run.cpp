@@ -20,7 +20,9 @@ std::string_view to_string(Method method) {
 namespace detail {
 
 Run::Run(const Options& options, double setup_seconds)
-    : options_(options), setup_seconds_(setup_seconds) {
+    : options_(options),
+      setup_seconds_(setup_seconds),
+      deadline_(options.time_limit, Deadline::Seconds(setup_seconds)) {
   seconds_[static_cast<int>(Phase::setup)] = setup_seconds;
 }
 
@@ -33,7 +35,7 @@ bool Run::residuals_meet(double tolerance) const {
 }
 
 bool Run::is_out_of_time() const {
-  return options_.time_limit && elapsed() >= options_.time_limit->count();
+  return !deadline_.leaves({});
 }
 
 bool Run::end_iteration() {

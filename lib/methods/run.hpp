@@ -7,6 +7,7 @@
 #include <string>
 
 #include "methods/outcome.hpp"
+#include "support/deadline.hpp"
 #include "svip/options.hpp"
 #include "svip/summary.hpp"
 
@@ -27,7 +28,8 @@ enum class Phase {
   count
 };
 
-/// What every route shares in one solve: the clock, the limits, progress and the summary.
+/// What every route shares in one solve: the clock, the limits, progress and the summary. While it
+/// lives, its time limit is the calling thread's deadline.
 class Run {
  public:
   using Clock = std::chrono::steady_clock;
@@ -96,6 +98,8 @@ class Run {
   const Options& options_;
   Clock::time_point start_ = Clock::now();
   double setup_seconds_;
+  Deadline deadline_;
+  DeadlineScope deadline_scope_{deadline_};
   std::array<double, static_cast<int>(Phase::count)> seconds_{};
   std::int64_t iterations_ = 0;
   bool interrupted_ = false;

@@ -4,6 +4,7 @@
 #include <numbers>
 
 #include "linalg/definiteness.hpp"
+#include "support/deadline.hpp"
 #include "support/errors.hpp"
 
 namespace svip::detail {
@@ -61,6 +62,7 @@ Matrix definite_parameter(const LinearMap& map, std::size_t size, std::string_vi
   if (!matrix.is_stored()) reject(in_field(name), "a parameter must be a stored matrix");
   const SymmetricPart part = inspect_symmetric_part(matrix);
   if (!part.is_whole_matrix) reject(in_field(name), "the matrix is not symmetric");
+  const DeadlineScope unlimited({});  // a time limit must not turn into a refusal
   const std::optional<bool> definite = is_positive_definite(matrix, part, 0.0);
   if (!definite) {
     reject(in_field(name),

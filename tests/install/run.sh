@@ -54,7 +54,7 @@ fi
 echo "the Debian package"
 cpack --config "$build/CPackConfig.cmake" -B package >/dev/null
 depends=$(dpkg-deb --field package/svip_*.deb Depends)
-[[ $depends == *libopenblas0-openmp* && $depends == *libcholmod* ]]
+[[ $depends == *libopenblas0-openmp* && $depends == *libamd* ]]
 dpkg-deb --extract package/svip_*.deb unpacked
 unpacked/usr/bin/svip calibrate unpacked/usr/share/doc/svip/data/matrices/stressed.csv \
   -o valid.csv --json >result.json

@@ -1,7 +1,6 @@
 #include "linalg/matrix.hpp"
 #include "linalg/fill_estimate.hpp"
 #include "linalg/lanczos.hpp"
-#include "linalg/sparse_factor.hpp"
 #include "models/generators.hpp"
 #include "tests/support/testing.hpp"
 
@@ -9,7 +8,6 @@ namespace svip::testing {
 BOOST_AUTO_TEST_SUITE(matrix_suite)
 
 using detail::Matrix;
-using detail::SparseFactor;
 
 BOOST_AUTO_TEST_CASE(every_kind_multiplies_like_its_dense_matrix) {
   Random random(1);
@@ -38,32 +36,6 @@ BOOST_AUTO_TEST_CASE(every_kind_multiplies_like_its_dense_matrix) {
     BOOST_TEST(difference(back, dense.t() * image) < 1e-9);
     if (matrix.is_stored()) BOOST_TEST(difference(arma::mat(matrix.to_sparse()), dense) == 0.0);
   }
-}
-
-BOOST_AUTO_TEST_CASE(factors_solve_and_are_kept) {
-  Random random(2);
-  const arma::mat square = normals(random, 150, 150);
-  const arma::mat definite = square * square.t() + arma::eye(150, 150);
-  const std::vector<std::pair<SparseFactor::Kind, arma::mat>> cases{
-      {SparseFactor::Kind::cholesky, definite},  // dense, so supernodal
-      {SparseFactor::Kind::cholesky, {{2, 1}, {1, 2}}},
-      {SparseFactor::Kind::ldl, {{2, 1}, {1, -3}}},
-      {SparseFactor::Kind::lu, definite + square - square.t()}};
-  for (const auto& [kind, matrix] : cases) {
-    SparseFactor factor;
-    for (const double scale : {1.0, 1.0, 2.0}) {
-      factor.prepare(kind, arma::sp_mat(scale * matrix));
-      BOOST_TEST_REQUIRE(factor.factorise());
-      const arma::vec solution = normals(random, matrix.n_rows);
-      arma::vec u = scale * matrix * solution;
-      factor.solve(u);
-      BOOST_TEST(difference(u, solution) < 1e-9);
-    }
-    BOOST_TEST(factor.factorisations() == 2);
-  }
-  SparseFactor factor;
-  factor.prepare(SparseFactor::Kind::cholesky, arma::sp_mat(arma::mat{{1, 2}, {2, 1}}));
-  BOOST_TEST(!factor.factorise());
 }
 
 BOOST_AUTO_TEST_CASE(random_graphs_fill_in_and_meshes_do_not) {

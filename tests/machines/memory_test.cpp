@@ -1,4 +1,3 @@
-#include <SuiteSparse_config.h>
 #include <fmt/core.h>
 #include <unistd.h>
 
@@ -28,36 +27,6 @@ double mapped_bytes() {
   double pages = 0.0;
   std::ifstream("/proc/self/statm") >> pages;
   return pages * static_cast<double>(sysconf(_SC_PAGESIZE));
-}
-
-/// SuiteSparse's allocations fail once this has run out.
-int allocations_left = 0;
-
-void ration_suitesparse() {
-  const auto allocate = [](std::size_t size) {
-    return allocations_left-- > 0 ? std::malloc(size) : nullptr;
-  };
-#if SUITESPARSE_MAIN_VERSION >= 7
-  SuiteSparse_config_malloc_func_set(allocate);
-#else
-  SuiteSparse_config.malloc_func = allocate;
-#endif
-}
-
-/// Lets each of SuiteSparse's allocations in turn be the first to fail. `find_ones` solves a
-/// problem whose answer is 1.
-bool fails_only_for_memory(const std::function<arma::vec()>& find_ones) {
-  ration_suitesparse();
-  for (int allowed = 0;; ++allowed) {
-    allocations_left = allowed;
-    try {
-      const arma::vec x = find_ones();
-      if (x.empty() || difference(x, arma::ones(x.n_elem)) > 1e-4) return false;
-      if (allocations_left >= 0) return allowed > 0;
-    } catch (const std::bad_alloc& error) {
-      if (!mentions(error.what(), {"memory"})) return false;
-    }
-  }
 }
 
 BOOST_FIXTURE_TEST_CASE(a_version_2_limit_counts_on_any_ancestor, MockMachine) {
@@ -91,17 +60,6 @@ BOOST_FIXTURE_TEST_CASE(a_version_1_limit_counts_even_above_a_container, MockMac
   BOOST_TEST(limit() == 5000.0);
   put("groups/main memory/memory.stat", "cache 12\nhierarchical_memory_limit 4000\n");
   BOOST_TEST(limit() == 4000.0);
-}
-
-BOOST_AUTO_TEST_CASE(suitesparse_out_of_memory_is_no_verdict_on_the_matrix) {
-  // The larger is supernodal.
-  for (const arma::uword n : {4, 100}) {
-    BOOST_TEST(holds_in_child(
-        [&] { return fails_only_for_memory([&] { return solve(full_quadratic(n)).x; }); }));
-  }
-  const arma::sp_mat M(arma::mat{{1, 3, 0}, {-3, 1, 2}, {0, -2, 1}});
-  const Problem skew{.x = {3, Operator::affine(M, -M * arma::ones(3))}};
-  BOOST_TEST(holds_in_child([&] { return fails_only_for_memory([&] { return solve(skew).x; }); }));
 }
 
 BOOST_FIXTURE_TEST_CASE(the_command_answers_or_names_memory_under_any_ulimit, Shell) {

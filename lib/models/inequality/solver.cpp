@@ -60,6 +60,7 @@ class Solver::State {
   void load(const Problem& problem) {
     const detail::Run::Timer timer(setup_seconds_);
     detail::check_options(options_);
+    const detail::DeadlineScope deadline{detail::Deadline(options_.time_limit)};
     const detail::ThreadScope threads(options_.threads, problem.x.size + problem.y.size);
     loaded_ = std::make_unique<detail::LoadedProblem>(problem, options_, kept_);
   }
