@@ -27,15 +27,11 @@ double BestBound::prove() {
   return as_distance(dual_);
 }
 
-double BestBound::record_gap(double distance, Run& run) {
-  const double gap = distance_gap(model_, distance, prove());
+double BestBound::record_gap(double distance, Run& run, bool at_rounding) {
+  double gap = distance_gap(model_, distance, prove());
+  if (gap > run.tolerance()) gap = distance_gap(model_, distance, prove(), at_rounding);
   run.record_gap(gap);
   return gap;
-}
-
-void BestBound::hand_over(Answer& answer) {
-  answer.lower_bound = prove();
-  answer.multiplier = std::move(multiplier_);
 }
 
 void BestBound::forget() {

@@ -22,10 +22,11 @@ class BestBound {
   [[nodiscard]] const arma::mat& multiplier() const { return multiplier_; }
   /// The bound; 0 if there has been no offer.
   double prove();
-  /// Adds the gap of a matrix at this distance to the run's residuals, and returns it.
-  double record_gap(double distance, Run& run);
-  /// Gives the answer the bound, and the multiplier if there is one.
-  void hand_over(Answer& answer);
+  /// Adds the gap of a matrix at this distance to the run's residuals, and returns it. Being
+  /// `at_rounding` counts only if the tolerance is missed without it.
+  double record_gap(double distance, Run& run, bool at_rounding = false);
+  /// Gives up the multiplier, once the bound is proved.
+  arma::mat release() { return std::move(multiplier_); }
   void forget();
 
  private:

@@ -17,30 +17,33 @@ namespace {
 /// Up to this order, the search for a valid matrix is quick enough to follow a time limit.
 constexpr std::size_t quick_search_order = 200;
 
+using Found = Finding::Kind;
+
 class Calibrator {
  public:
   Calibrator(const Calibration& problem, const Options& options)
       : problem_(problem), options_(options), run_(options) {}
 
   CalibrationResult run(const CalibrationPoint& start) {
-    {
-      const auto timer = run_.time(Phase::setup);
-      check_method_options();
-      model_ = make_model(problem_, result_.warnings);
-      require_route_memory();
-      answer_ = to_model_scale(problem_, model_, start);
-    }
-    run_.translate_points([this](std::any answer) {
-      return to_user_scale(problem_, model_, std::any_cast<Answer>(std::move(answer)));
+    auto setup = run_.time(Phase::setup);
+    check_method_options();
+    model_ = make_model(problem_, result_.warnings);
+    require_route_memory();
+    Estimate first = to_model_scale(problem_, model_, start);
+    setup.stop();
+    run_.translate_points([this](std::any point) {
+      return to_user_scale(problem_, model_, std::any_cast<Estimate>(std::move(point)));
     });
-    Outcome outcome = Outcome::open;
+    Finding finding;
     try {
-      outcome = solve();
+      finding = solve(std::move(first));
     } catch (const NumericalFailure& failure) {
       run_.fail(failure.what());
-      answer_ = {};
     }
-    conclude(outcome);
+    const Outcome outcome = finding.kind == Found::solved       ? Outcome::solved
+                            : finding.kind == Found::infeasible ? Outcome::infeasible
+                                                                : Outcome::open;
+    conclude(std::move(finding), run_.status(outcome));
     run_.summarise(outcome, result_);
     return std::move(result_);
   }
@@ -67,43 +70,48 @@ class Calibrator {
                    fmt::format("calibrating {} variables", model_.n));
   }
 
-  Outcome solve() {
-    if (clipping_suffices()) return Outcome::solved;
+  [[nodiscard]] bool may_go_on(const Finding& finding) const {
+    return finding.kind == Found::open && !run_.is_over();
+  }
+
+  Finding solve(Estimate start) {
+    if (std::optional<arma::mat> clipped = valid_by_clipping())
+      return {Found::solved, {std::move(*clipped)}};
     if (leaves_route_open(options_) && model_.has_only_diagonal_constraints()) {
-      if (const Outcome outcome = solve_on_the_dual(); run_.ends_with(outcome)) return outcome;
+      Finding finding = solve_on_the_dual(std::exchange(start, {}));
+      if (!may_go_on(finding)) return finding;
+      start = std::move(finding.estimate);
     }
     for (bool use_face = true;;) {
-      FixedBlocks blocks;
-      const Outcome outcome =
-          proves_block_infeasible(blocks) ? Outcome::infeasible : split(blocks, use_face);
-      if (outcome != Outcome::infeasible) return outcome;
-      if (answer_.conflict.empty()) {
+      Finding finding = split(std::exchange(start, {}), use_face);
+      if (finding.kind == Found::stuck_on_face) {
         use_face = false;
-      } else if (!lowers_default_floor()) {
-        return outcome;
+      } else if (finding.kind != Found::infeasible || !lowers_default_floor(finding.conflict)) {
+        return finding;
       }
-      answer_ = {};
-      if (run_.is_over()) return Outcome::open;
+      if (run_.is_over()) return {};
     }
   }
 
-  Outcome solve_on_the_dual() {
+  Finding solve_on_the_dual(Estimate start) {
+    Finding finding{.estimate = std::move(start)};
     if (!model_.is_graded) {
       result_.method = "low-rank";
-      const Outcome outcome = run_low_rank(model_, run_, answer_, bound_);
-      if (run_.ends_with(outcome)) return outcome;
+      finding = run_low_rank(model_, std::move(finding.estimate), run_, bound_);
+      if (!may_go_on(finding)) return finding;
     }
     result_.method = "dual-newton";
-    return (model_.is_graded ? run_graded_newton : run_dual_newton)(model_, run_, answer_, bound_);
+    const auto route = model_.is_graded ? run_graded_newton : run_dual_newton;
+    return route(model_, std::move(finding.estimate), run_, bound_);
   }
 
   /// The nearest point of the box is the answer if it clears the floor.
-  bool clipping_suffices() {
+  std::optional<arma::mat> valid_by_clipping() {
     const auto timer = run_.time(Phase::termination);
     arma::mat clipped = model_.target;
     clip_to_bounds(model_, clipped);
     const bool moved = max_distance(clipped, model_.target) > 0.0;
-    if (moved && !leaves_route_open(options_)) return false;
+    if (moved && !leaves_route_open(options_)) return std::nullopt;
     const bool unchanged = !moved && !model_.input_was_edited;
     arma::mat work(model_.n, model_.n, arma::fill::none);
     const double floor = unchanged && model_.floor_is_default ? 0.0 : model_.floor;
@@ -112,16 +120,13 @@ class Calibrator {
     const double slack = model_.floor_is_default ? -singular_slack(model_) : 0.0;
     const bool clears = floor > 0.0 ? clears_floor(model_, clipped, slack, work.memptr())
                                     : is_definite_where_it_varies(model_, clipped, work.memptr());
-    if (!clears) return false;
+    if (!clears) return std::nullopt;
     model_.floor = floor;
-    work.zeros();
-    const double distance = weighted_distance(model_, clipped);
-    answer_ = {std::move(clipped), std::move(work), true, distance, {}};
     is_clipped_ = true;
     result_.unchanged = unchanged;
     result_.method = leaves_route_open(options_) ? "direct" : to_string(settings().method);
     run_.record({.primal = 0.0, .dual = 0.0, .gap = 0.0});
-    return true;
+    return clipped;
   }
 
   [[nodiscard]] Settings settings() const {
@@ -129,46 +134,55 @@ class Calibrator {
     return make_settings(options_, {size, size, size}, Method::admm);
   }
 
-  bool proves_block_infeasible(FixedBlocks& blocks) {
+  FixedBlocks fixed_blocks() {
     const auto timer = run_.time(Phase::setup);
-    result_.method = to_string(settings().method);
-    blocks = inspect_fixed_blocks(model_);
+    FixedBlocks blocks = inspect_fixed_blocks(model_);
     // Beside large variances the default floor is lost in the rounding of a singular block.
     if (model_.floor_is_default && model_.floor > 0.0 && !blocks.null_vectors.empty()) {
       drop_floor();
       blocks = inspect_fixed_blocks(model_);
     }
-    if (blocks.least_room >= 0.0) return false;
-    limit_room(model_, blocks.weakest * blocks.weakest.t(), answer_);
-    return !answer_.conflict.empty();
+    return blocks;
   }
 
-  Outcome split(FixedBlocks& blocks, bool use_face) {
+  Finding split(Estimate start, bool use_face) {
+    result_.method = to_string(settings().method);
+    FixedBlocks blocks = fixed_blocks();
+    if (blocks.least_room < 0.0) {
+      RoomLimit limit = limit_room(model_, blocks.weakest * blocks.weakest.t());
+      if (limit.conflict)
+        return {.kind = Found::infeasible, .conflict = std::move(*limit.conflict)};
+    }
     if (!use_face) blocks.null_vectors.reset();
     // Even past a limit, one iteration leaves a matrix to return.
-    const auto run_to_the_end = [&](const auto& route) {
-      Outcome outcome = route();
-      while (!run_.ends_with(outcome)) outcome = route();
-      return outcome;
+    const auto run_to_the_end = [&](const auto& route, Estimate first) {
+      Finding finding = route(std::move(first));
+      while (may_go_on(finding)) finding = route(std::move(finding.estimate));
+      return finding;
     };
-    const auto fused = [&] { return run_fused_admm(model_, blocks, run_, answer_, bound_); };
-    if (leaves_route_open(options_)) return run_to_the_end(fused);
-    const Outcome outcome = run_to_the_end(
-        [&] { return run_named_method(model_, blocks, options_, run_, answer_, bound_); });
-    if (outcome == Outcome::solved && !answer_.valid && !proves_published_answer()) {
-      result_.warnings.push_back(fmt::format(
-          "the published stop rule left a matrix that is not {}; the default method finished it",
-          answer_.valid ? "proved nearest" : "valid"));
-      answer_.valid = false;
-      answer_.forces.reset();
-      return run_.is_over() ? Outcome::open : run_to_the_end(fused);
-    }
-    return outcome;
+    const auto fused = [&](Estimate from) {
+      return run_fused_admm(model_, blocks, std::move(from), run_, bound_);
+    };
+    const auto named = [&](Estimate from) {
+      return run_named_method(model_, blocks, options_, std::move(from), run_, bound_);
+    };
+    if (leaves_route_open(options_)) return run_to_the_end(fused, std::move(start));
+    Finding finding = run_to_the_end(named, std::move(start));
+    if (finding.kind == Found::settled) finding = check_published(std::move(finding.estimate));
+    return may_go_on(finding) ? run_to_the_end(fused, std::move(finding.estimate))
+                              : std::move(finding);
   }
 
   /// The paper's rule is absolute, so small entries or weights meet it anywhere.
-  bool proves_published_answer() {
-    return make_valid(true) && run_.residuals_meet(published_slack * run_.tolerance());
+  Finding check_published(Estimate settled) {
+    const bool valid = make_valid(settled.matrix, true);
+    if (valid && run_.residuals_meet(published_slack * run_.tolerance()))
+      return {Found::solved, std::move(settled)};
+    result_.warnings.push_back(fmt::format(
+        "the published stop rule left a matrix that is not {}; the default method finished it",
+        valid ? "proved nearest" : "valid"));
+    settled.forces.reset();
+    return {.estimate = std::move(settled)};
   }
 
   void drop_floor() {
@@ -177,40 +191,47 @@ class Calibrator {
   }
 
   /// After a proof that the floor cannot be met: true if it was our floor, and may be the only
-  /// cause.
-  bool lowers_default_floor() {
+  /// cause. Otherwise the conflict is left as one that holds without that floor.
+  bool lowers_default_floor(Conflict& conflict) {
     if (!model_.floor_is_default || model_.floor == 0.0) return false;
     drop_floor();
-    limit_room(model_, answer_.multiplier, answer_);
-    return answer_.conflict.empty();
+    RoomLimit limit = limit_room(model_, conflict.certificate);
+    if (limit.conflict) conflict = std::move(*limit.conflict);
+    return !limit.conflict;
   }
 
-  bool make_valid(bool may_search) {
+  bool make_valid(arma::mat& X, bool may_search) {
     const auto timer = run_.time(Phase::termination);
-    answer_.valid = repair(model_, answer_.matrix, may_search);
-    if (answer_.valid) bound_.record_gap(weighted_distance(model_, answer_.matrix), run_);
-    return answer_.valid;
+    if (!repair(model_, X, may_search)) return false;
+    bound_.record_gap(weighted_distance(model_, X), run_);
+    return true;
   }
 
-  void conclude(Outcome outcome) {
-    if (answer_.matrix.empty() || outcome == Outcome::infeasible) answer_.matrix = model_.target;
-    if (outcome == Outcome::infeasible) {
-      clip_to_bounds(model_, answer_.matrix);
-      describe_conflict();
-    } else if (!answer_.valid) {
-      make_valid(run_.status(outcome) == Status::iteration_limit || model_.n <= quick_search_order);
+  void conclude(Finding finding, Status status) {
+    Estimate answer{.matrix = std::exchange(finding.estimate, {}).matrix};
+    if (answer.matrix.empty()) answer.matrix = model_.target;
+    if (status == Status::infeasible) {
+      clip_to_bounds(model_, answer.matrix);
+      describe_conflict(finding.conflict.variables);
+    } else {
+      const bool may_search = status == Status::iteration_limit || model_.n <= quick_search_order;
+      result_.valid = finding.kind == Found::solved || finding.kind == Found::valid ||
+                      make_valid(answer.matrix, may_search);
     }
     const auto timer = run_.time(Phase::termination);
-    if (outcome != Outcome::infeasible && !is_clipped_) bound_.hand_over(answer_);
-    if (answer_.valid && model_.floor_is_default && model_.floor == 0.0 && !result_.unchanged) {
+    result_.distance = weighted_distance(model_, answer.matrix);
+    if (status == Status::infeasible) {
+      answer.multiplier = std::move(finding.conflict.certificate);
+    } else {
+      result_.lower_bound = is_clipped_ ? result_.distance : bound_.prove();
+      answer.multiplier = bound_.release();
+    }
+    if (result_.valid && model_.floor_is_default && model_.floor == 0.0 && !result_.unchanged) {
       result_.warnings.emplace_back(
           "the constraints force a singular or nearly singular matrix, so the eigenvalue floor is "
           "0; a Cholesky factorisation may fail");
     }
-    result_.valid = answer_.valid;
-    result_.distance = weighted_distance(model_, answer_.matrix);
-    result_.lower_bound = answer_.lower_bound;
-    if (outcome == Outcome::solved && !options_.published &&
+    if (status == Status::solved && !options_.published &&
         distance_gap(model_, result_.distance, result_.lower_bound) > run_.tolerance()) {
       result_.warnings.emplace_back(
           "the iterates converged to rounding, but the distance is too small for its lower bound "
@@ -222,17 +243,17 @@ class Calibrator {
     }
     result_.objective = 0.5 * square(result_.distance);
     result_.eigenvalue_floor = model_.floor;
-    static_cast<CalibrationPoint&>(result_) = to_user_scale(problem_, model_, std::move(answer_));
+    static_cast<CalibrationPoint&>(result_) = to_user_scale(problem_, model_, std::move(answer));
   }
 
-  void describe_conflict() {
+  void describe_conflict(const std::vector<arma::uword>& variables) {
     constexpr std::size_t most_named = 12;
     std::vector<std::string> names;
-    for (const arma::uword i : answer_.conflict) {
+    for (const arma::uword i : variables) {
       result_.conflict.push_back(model_.kept[i]);
       if (names.size() < most_named) names.push_back(variable_name(problem_, model_.kept[i]));
     }
-    const std::size_t unnamed = answer_.conflict.size() - names.size();
+    const std::size_t unnamed = variables.size() - names.size();
     result_.message = fmt::format(
         "the constraints on {} {}{} contradict each other: no matrix that meets them {}",
         names.size() == 1 ? "variable" : "variables", fmt::join(names, ", "),
@@ -245,7 +266,6 @@ class Calibrator {
   const Options& options_;
   Run run_;
   Model model_;
-  Answer answer_;
   BestBound bound_{model_};
   bool is_clipped_ = false;  // the answer is its own bound
   CalibrationResult result_;

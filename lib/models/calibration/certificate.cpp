@@ -111,20 +111,16 @@ double gap_floor(const Model& model) {
   return 0.03 * model.typical_weight;
 }
 
-double distance_gap(const Model& model, double distance, double lower_bound) {
-  return relative_gap(distance - lower_bound, distance, gap_floor(model));
-}
-
-/// Each entry of weight zero takes the rounding of Z off the bound, which can swamp the square of a
-/// tiny distance. So can the singular slack of the largest variables. No iteration mends either.
-double gap_at_rounding(const Model& model, double distance, double lower_bound) {
+double distance_gap(const Model& model, double distance, double lower_bound, bool at_rounding) {
+  // Each entry of weight zero takes the rounding of Z off the bound, which can swamp the square of
+  // a tiny distance. So can the singular slack of the largest variables. No iteration mends either.
   constexpr double tiny_distance = 1e-4;
   // At the default tolerance this excuses 1e-11 of the matrix: the slack, with room to spare.
   constexpr double slack_share = 1e-5;
-  if (distance >= tiny_distance * model.mean_weight)
-    return distance_gap(model, distance, lower_bound);
-  const double by_entry = std::max(gap_floor(model), slack_share * model.mean_weight);
-  return relative_gap(distance - lower_bound, distance, static_cast<double>(model.n) * by_entry);
+  double floor = gap_floor(model);
+  if (at_rounding && distance < tiny_distance * model.mean_weight)
+    floor = static_cast<double>(model.n) * std::max(floor, slack_share * model.mean_weight);
+  return relative_gap(distance - lower_bound, distance, floor);
 }
 
 double avoidable_gap(const Model& model, double distance, double lower_bound) {
@@ -133,7 +129,7 @@ double avoidable_gap(const Model& model, double distance, double lower_bound) {
   return distance_gap(model, beyond(distance), beyond(lower_bound));
 }
 
-double limit_room(const Model& model, const arma::mat& Z, Answer& answer) {
+RoomLimit limit_room(const Model& model, const arma::mat& Z) {
   const double goal = -singular_slack(model);
   // A variable whose diagonal has no upper bound can never be part of a contradiction.
   std::vector<arma::uword> order;
@@ -150,8 +146,7 @@ double limit_room(const Model& model, const arma::mat& Z, Answer& answer) {
     trace += Z(order[count], order[count]) * model.unit[order[count]];
     limit = std::min(limit, sum / trace);
   }
-  answer.conflict.clear();
-  if (limit >= goal) return limit;
+  if (limit >= goal) return {limit};
 
   order.resize(count);
   for (std::size_t k = count; k-- > 0 && order.size() > 1;) {
@@ -164,11 +159,10 @@ double limit_room(const Model& model, const arma::mat& Z, Answer& answer) {
   }
   std::sort(order.begin(), order.end());
   const arma::uvec variables(order);
-  const arma::mat certificate = Z(variables, variables) / arma::trace(Z(variables, variables));
-  answer.multiplier.zeros(model.n, model.n);
-  answer.multiplier(variables, variables) = certificate;
-  answer.conflict = std::move(order);
-  return sum / trace;
+  arma::mat certificate(model.n, model.n, arma::fill::zeros);
+  certificate(variables, variables) =
+      Z(variables, variables) / arma::trace(Z(variables, variables));
+  return {sum / trace, Conflict{std::move(order), std::move(certificate)}};
 }
 
 }  // namespace svip::detail::calibration

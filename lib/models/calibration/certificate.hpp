@@ -1,6 +1,7 @@
 #pragma once
 
 #include <armadillo>
+#include <optional>
 #include <vector>
 
 #include "models/calibration/model.hpp"
@@ -8,17 +9,6 @@
 /// The checks behind every verdict. They work in double precision, on the model's own scale, and
 /// trust nothing about where a matrix came from. Matrices are read in their lower triangle.
 namespace svip::detail::calibration {
-
-/// What a route hands back.
-struct Answer {
-  arma::mat matrix;
-  arma::mat multiplier;
-  bool valid = false;
-  double lower_bound = 0.0;
-  std::vector<arma::uword> conflict;
-  /// Of a splitting method that is to run again: the forces that its scaling assumed.
-  arma::vec forces{};
-};
 
 /// How far below the floor, relative to the diagonal, a matrix that is forced to be singular may
 /// be.
@@ -52,20 +42,30 @@ inline double as_distance(double objective) {
 /// What a distance's error is relative to, beside the distance itself.
 double gap_floor(const Model& model);
 
-/// The gap of a distance to its lower bound. One that overshoots has a gap too.
-double distance_gap(const Model& model, double distance, double lower_bound);
-
-/// The same once the iterates have converged to rounding. A tiny distance is then judged by entry.
-double gap_at_rounding(const Model& model, double distance, double lower_bound);
+/// The gap of a distance to its lower bound. One that overshoots has a gap too. Once the iterates
+/// are `at_rounding`, a tiny distance is judged by entry.
+double distance_gap(const Model& model, double distance, double lower_bound,
+                    bool at_rounding = false);
 
 /// The same for the part of the distance that no entry causes by lying outside its own bounds. One
 /// huge entry widens the scale of the plain gap, but not of this.
 double avoidable_gap(const Model& model, double distance, double lower_bound);
 
-/// A bound on the room, relative to the diagonal, that matrices within the bounds have above the
-/// floor, proved by a principal submatrix of the positive semidefinite Z. If that shows the floor
-/// cannot be met, the answer gets the conflict, with no variable to spare, and its certificate;
-/// otherwise no conflict.
-double limit_room(const Model& model, const arma::mat& Z, Answer& answer);
+/// Variables whose constraints contradict the floor, with none to spare.
+struct Conflict {
+  std::vector<arma::uword> variables{};
+  /// Positive semidefinite, with trace 1, and zero outside their rows and columns.
+  arma::mat certificate{};
+};
+
+struct RoomLimit {
+  /// No matrix within the bounds is further above the floor, relative to the diagonal.
+  double room = 0.0;
+  /// If that shows that the floor cannot be met.
+  std::optional<Conflict> conflict{};
+};
+
+/// What a principal submatrix of the positive semidefinite Z proves.
+RoomLimit limit_room(const Model& model, const arma::mat& Z);
 
 }  // namespace svip::detail::calibration

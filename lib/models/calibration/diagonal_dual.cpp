@@ -11,9 +11,9 @@ DiagonalDual::DiagonalDual(const Model& model, double margin)
       floor_(model.floor + margin * (model.unit - model.floor)),
       b_(arma::square(d_) % (model.unit - floor_)) {}
 
-arma::vec DiagonalDual::start(const Answer& answer) const {
-  if (answer.multiplier.empty()) return arma::zeros(model_.n);
-  return -answer.multiplier.diag() / arma::square(model_.typical_weight * d_);
+arma::vec DiagonalDual::start(const Estimate& estimate) const {
+  if (estimate.multiplier.empty()) return arma::zeros(model_.n);
+  return -estimate.multiplier.diag() / arma::square(model_.typical_weight * d_);
 }
 
 arma::mat DiagonalDual::multiply(const arma::mat& V) const {
@@ -25,10 +25,10 @@ arma::mat DiagonalDual::multiply(const arma::mat& V) const {
   return product + V.each_col() % (b_ - arma::square(d_) % model_.target.diag());
 }
 
-void DiagonalDual::finish(Answer& answer, Run& run) const {
+void DiagonalDual::finish(Estimate& estimate, Run& run) const {
   const std::size_t n = model_.n;
-  arma::mat& X = answer.matrix;
-  arma::mat& Z = answer.multiplier;
+  arma::mat& X = estimate.matrix;
+  arma::mat& Z = estimate.multiplier;
   const arma::vec diagonal = X.diag();
   arma::vec to_model = arma::sqrt((model_.unit - floor_) / diagonal);
   to_model(arma::find(diagonal <= 0.0)).zeros();
@@ -59,23 +59,21 @@ void DiagonalDual::finish(Answer& answer, Run& run) const {
   run.record({.primal = 0.0, .dual = max_norm(column_errors)});
 }
 
-bool DiagonalDual::confirm(Answer& answer, Run& run, BestBound& bound, double* work,
+bool DiagonalDual::confirm(Estimate& estimate, Run& run, BestBound& bound, double* work,
                            bool at_rounding) const {
-  clip_to_bounds(model_, answer.matrix);
+  clip_to_bounds(model_, estimate.matrix);
   if (model_.is_graded) {
     // Errors of this size, in all entries together, stay within the margin.
     const double share = singular_slack(model_) / std::sqrt(static_cast<double>(model_.n));
-    snap_to_multiplier(model_, answer.multiplier, share, answer.matrix);
+    snap_to_multiplier(model_, estimate.multiplier, share, estimate.matrix);
   }
-  const double distance = weighted_distance(model_, answer.matrix);
-  bound.offer(std::move(answer.multiplier), BestBound::Sign::certain);
-  if (bound.record_gap(distance, run) > run.tolerance() && at_rounding)
-    run.record_gap(gap_at_rounding(model_, distance, bound.prove()));
-  answer.valid =
-      run.residuals_meet(run.tolerance()) && clears_floor(model_, answer.matrix, 0.0, work);
-  // The next route may start from here.
-  if (!answer.valid) answer.multiplier = bound.multiplier();
-  return answer.valid;
+  const double distance = weighted_distance(model_, estimate.matrix);
+  bound.offer(std::move(estimate.multiplier), BestBound::Sign::certain);
+  bound.record_gap(distance, run, at_rounding);
+  if (run.residuals_meet(run.tolerance()) && clears_floor(model_, estimate.matrix, 0.0, work))
+    return true;
+  estimate.multiplier = bound.multiplier();  // the next route may start from here
+  return false;
 }
 
 }  // namespace svip::detail::calibration

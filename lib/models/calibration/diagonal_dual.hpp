@@ -6,6 +6,7 @@
 #include "linalg/symmetric_eigen.hpp"
 #include "methods/run.hpp"
 #include "models/calibration/best_bound.hpp"
+#include "models/calibration/estimate.hpp"
 
 namespace svip::detail::calibration {
 
@@ -18,8 +19,8 @@ class DiagonalDual {
   DiagonalDual(const Model& model, double margin);
 
   [[nodiscard]] const arma::vec& b() const { return b_; }
-  /// y for the answer so far, or zero if there is none.
-  [[nodiscard]] arma::vec start(const Answer& answer) const;
+  /// y for an estimate; zero if it has no multiplier.
+  [[nodiscard]] arma::vec start(const Estimate& estimate) const;
 
   /// Writes the lower triangle of G + diag(y).
   template <class T>
@@ -37,25 +38,26 @@ class DiagonalDual {
   /// G V.
   [[nodiscard]] arma::mat multiply(const arma::mat& V) const;
 
-  /// Takes the two parts from the answer's lower triangles, and turns them into X and Z: a
+  /// Takes the two parts from the estimate's lower triangles, and turns them into X and Z: a
   /// congruence gives the positive part its exact diagonal. Records the residuals.
-  void finish(Answer& answer, Run& run) const;
-  /// The finished answer of a decomposition of G + diag(y).
+  void finish(Estimate& estimate, Run& run) const;
+  /// The finished estimate of a decomposition of G + diag(y).
   template <class T>
-  void write_answer(SymmetricEigen<T>& eigen, Answer& answer, Run& run) const {
+  void write_estimate(SymmetricEigen<T>& eigen, Estimate& estimate, Run& run) const {
     const std::size_t n = model_.n;
     for (const Side side : {Side::positive, Side::negative}) {
-      arma::mat& to = side == Side::positive ? answer.matrix : answer.multiplier;
+      arma::mat& to = side == Side::positive ? estimate.matrix : estimate.multiplier;
       to.set_size(n, n);
       const T* part = eigen.rebuild(side);
       for_packed(n, [&](std::size_t, std::size_t i, std::size_t j, double) {
         to.at(i, j) = part[i + j * n];
       });
     }
-    finish(answer, run);
+    finish(estimate, run);
   }
-  /// Checks a finished answer, and offers its multiplier; `work` holds n^2 numbers.
-  bool confirm(Answer& answer, Run& run, BestBound& bound, double* work,
+  /// Whether a finished estimate solves the model. Its multiplier goes to the bound; if it does
+  /// not, it gets the best one back. `work` holds n^2 numbers.
+  bool confirm(Estimate& estimate, Run& run, BestBound& bound, double* work,
                bool at_rounding = false) const;
 
  private:

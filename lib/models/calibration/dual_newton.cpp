@@ -30,8 +30,8 @@ class NewtonStage {
         direction_(n_),
         product_(n_) {
     run.offer_point([this] {
-      Answer latest;
-      write_answer(latest);
+      Estimate latest;
+      write_estimate(latest);
       return latest;
     });
   }
@@ -115,9 +115,9 @@ class NewtonStage {
     return false;
   }
 
-  void write_answer(Answer& answer) {
+  void write_estimate(Estimate& latest) {
     const auto timer = run_.time(Phase::psd_projection);
-    dual_.write_answer(eigen_, answer, run_);
+    dual_.write_estimate(eigen_, latest, run_);
   }
 
   [[nodiscard]] T* workspace() { return eigen_.workspace(); }
@@ -164,17 +164,17 @@ class NewtonStage {
   arma::vec product_;
 };
 
-/// Ends an iteration, and hands an unfinished answer back if a limit ends the solve. Damped steps
+/// Ends an iteration, and brings the estimate up to date if a limit ends the solve. Damped steps
 /// can worsen the bound, so with `offers_all` it is given every multiplier.
 template <class T>
-bool stop_at_limit(NewtonStage<T>& stage, bool offers_all, Run& run, Answer& answer,
+bool stop_at_limit(NewtonStage<T>& stage, bool offers_all, Run& run, Estimate& latest,
                    BestBound& bound) {
   // Rescaled to its diagonal the matrix is feasible, and no entry moves by more than this.
   run.record({.primal = 0.0, .dual = stage.error()});
   const bool limit = run.end_iteration();
   if (limit || offers_all) {
-    stage.write_answer(answer);
-    bound.offer(answer.multiplier, BestBound::Sign::likely);
+    stage.write_estimate(latest);
+    bound.offer(latest.multiplier, BestBound::Sign::likely);
   }
   return limit;
 }
@@ -185,13 +185,13 @@ bool takes_full_steps(const Model& model, const DiagonalDual& dual) {
 }
 
 /// Brings y to where one more step should finish, unless the run ends first.
-void approach(const DiagonalDual& dual, bool offers_all, arma::vec& y, Run& run, Answer& answer,
+void approach(const DiagonalDual& dual, bool offers_all, arma::vec& y, Run& run, Estimate& latest,
               BestBound& bound) {
   NewtonStage<float> stage(dual, y, run);
   run.begin_iteration();
   stage.evaluate();
   for (bool progressing = true;; progressing = stage.search()) {
-    if (stop_at_limit(stage, offers_all, run, answer, bound) || !progressing) return;
+    if (stop_at_limit(stage, offers_all, run, latest, bound) || !progressing) return;
     stage.move();
     if (stage.is_nearly_done()) return;
     run.begin_iteration();
@@ -200,38 +200,42 @@ void approach(const DiagonalDual& dual, bool offers_all, arma::vec& y, Run& run,
 
 }  // namespace
 
-Outcome run_dual_newton(const Model& model, Run& run, Answer& answer, BestBound& bound) {
+Finding run_dual_newton(const Model& model, Estimate start, Run& run, BestBound& bound) {
   constexpr int max_steps = 100;
   const DiagonalDual dual(model, 2.0 * singular_slack(model));
-  arma::vec y = dual.start(answer);
+  arma::vec y = dual.start(start);
   // An offer costs a tenth of a step, which only a large matrix would notice.
   const bool offers_all = model.n < 64 || !takes_full_steps(model, dual);
-  const bool suits_single = model.n >= 64 && answer.multiplier.empty() &&
+  const bool suits_single = model.n >= 64 && start.multiplier.empty() &&
                             dual.b().max() < 100.0 * dual.b().min() &&
                             max_norm(model.target) < 100.0 * model.unit.min();
+  Estimate latest = std::move(start);
+  const auto found = [&](Finding::Kind kind) { return Finding{kind, std::move(latest)}; };
   if (suits_single) {
-    approach(dual, offers_all, y, run, answer, bound);
-    if (run.is_over()) return Outcome::open;
+    approach(dual, offers_all, y, run, latest, bound);
+    if (run.is_over()) return found(Finding::Kind::open);
   }
 
   NewtonStage<double> stage(dual, y, run);
   run.begin_iteration();
   stage.evaluate();
   const auto confirms = [&] {
-    stage.write_answer(answer);
+    stage.write_estimate(latest);
     const auto timer = run.time(Phase::termination);
-    if (!dual.confirm(answer, run, bound, stage.workspace())) return false;
+    if (!dual.confirm(latest, run, bound, stage.workspace())) return false;
     static_cast<void>(run.end_iteration());
     return true;
   };
   bool progressing = true;
   for (int step = 0;; ++step) {
     const bool last = !progressing || step == max_steps;
-    if ((last || stage.error() <= 1e3 * run.tolerance()) && confirms()) return Outcome::solved;
-    if (stop_at_limit(stage, offers_all, run, answer, bound) || last) return Outcome::open;
+    if ((last || stage.error() <= 1e3 * run.tolerance()) && confirms())
+      return found(Finding::Kind::solved);
+    if (stop_at_limit(stage, offers_all, run, latest, bound) || last)
+      return found(Finding::Kind::open);
     run.begin_iteration();
     stage.move();
-    if (stage.perturb() && confirms()) return Outcome::solved;
+    if (stage.perturb() && confirms()) return found(Finding::Kind::solved);
     progressing = stage.search();
   }
 }

@@ -31,10 +31,10 @@ FirstGuess project_with_trace(const ScaledProblem& problem) {
 
 }  // namespace
 
-FirstGuess first_guess(const ScaledProblem& problem, const Answer& answer) {
+FirstGuess first_guess(const ScaledProblem& problem, const Estimate& start) {
   FirstGuess guess;
-  if (!answer.matrix.empty() && !answer.multiplier.empty()) {
-    guess = {problem.pack_matrix(answer.matrix), problem.pack_multiplier(answer.multiplier)};
+  if (!start.matrix.empty() && !start.multiplier.empty()) {
+    guess = {problem.pack_matrix(start.matrix), problem.pack_multiplier(start.multiplier)};
   } else if (problem.is_graded) {
     // A shift of the whole spectrum would swamp the small rows.
     guess = {arma::min(arma::max(problem.target, problem.lower), problem.upper),

@@ -6,8 +6,6 @@
 
 namespace svip::detail::calibration {
 
-struct Answer;
-
 /// A scaled, packed point of the cone and its multiplier, with a penalty that suits them.
 struct FirstGuess {
   arma::vec matrix;
@@ -15,9 +13,9 @@ struct FirstGuess {
   double penalty = 1.0;
 };
 
-/// From the answer so far; or, if there is none, the nearest positive semidefinite matrix with the
+/// From the start; or, if that is empty, the nearest positive semidefinite matrix with the
 /// right trace, which costs one decomposition and has a multiplier of the right size.
-FirstGuess first_guess(const ScaledProblem& problem, const Answer& answer);
+FirstGuess first_guess(const ScaledProblem& problem, const Estimate& start);
 
 /// The t for which the positive entries of values + t sum to `trace`. The values are ascending.
 template <class T>

@@ -107,26 +107,27 @@ class FusedAdmm final : public Iteration {
 
 }  // namespace
 
-Outcome run_fused_admm(const Model& model, const FixedBlocks& blocks, Run& run, Answer& answer,
+Finding run_fused_admm(const Model& model, const FixedBlocks& blocks, Estimate start, Run& run,
                        BestBound& bound) {
   auto setup = run.time(Phase::setup);
-  const ScaledProblem problem(model, true, answer);
-  FirstGuess guess = first_guess(problem, answer);
+  const ScaledProblem problem(model, true, start);
+  FirstGuess guess = first_guess(problem, start);
+  const bool is_cold = start.matrix.empty();
+  start = {};
   FlooredCone cone(problem, model.floor, blocks.null_vectors);
   // No one penalty suits the rows of a graded model until its scaling has settled, and then 1 does.
   FusedAdmm method(problem, cone, guess.penalty, !model.is_graded, run);
-  Referee referee(model, problem, cone, blocks.room, run, answer, bound);
+  Referee referee(model, problem, cone, blocks.room, run, bound);
   arma::vec v = std::move(guess.matrix);
   add_scaled(v, -1.0 / method.kappa(), guess.multiplier);
   guess.multiplier.reset();
-  if (answer.matrix.empty()) cone.set_allowed_error(1e-3 * norm(v));
-  run.offer_point([&] { return referee.copy(method.candidate()); });
+  if (is_cold) cone.set_allowed_error(1e-3 * norm(v));
+  run.offer_point([&] { return referee.estimate(method.candidate()); });
   setup.stop();
 
-  const Outcome outcome = iterate(
+  iterate(
       method, v, anderson_history, [&] { return referee.judge(method.candidate()); }, run);
-  if (!answer.valid && outcome != Outcome::infeasible) answer = referee.copy(method.candidate());
-  return outcome;
+  return referee.finding(method.candidate());
 }
 
 }  // namespace svip::detail::calibration

@@ -114,19 +114,18 @@ class GradedNewton {
 
 }  // namespace
 
-Outcome run_graded_newton(const Model& model, Run& run, Answer& answer, BestBound& bound) {
+Finding run_graded_newton(const Model& model, Estimate start, Run& run, BestBound& bound) {
   constexpr int max_steps = 150;
   const DiagonalDual dual(model, 2.0 * singular_slack(model));
-  GradedNewton newton(dual, arma::clamp(dual.start(answer), -infinity, 0.0));
-  run.offer_point([&] {
-    return Answer{.matrix = answer.matrix, .multiplier = bound.multiplier(), .conflict = {}};
-  });
+  GradedNewton newton(dual, arma::clamp(dual.start(start), -infinity, 0.0));
+  Estimate latest = std::move(start);
+  run.offer_point([&] { return Estimate{latest.matrix, bound.multiplier()}; });
   double previous = infinity;
   for (int step = 0; step < max_steps; ++step) {
     run.begin_iteration();
     auto decomposing = run.time(Phase::psd_projection);
     const double error = newton.evaluate();
-    dual.write_answer(newton.eigen(), answer, run);
+    dual.write_estimate(newton.eigen(), latest, run);
     decomposing.stop();
     if (!std::isfinite(error)) break;
 
@@ -135,17 +134,17 @@ Outcome run_graded_newton(const Model& model, Run& run, Answer& answer, BestBoun
     // So near the root, an error that does not even halve is rounding.
     const bool at_rounding = error <= StallWatch::usual_rounding && error >= 0.5 * previous;
     previous = error;
-    const bool solved = dual.confirm(answer, run, bound, newton.eigen().workspace(), at_rounding);
+    const bool solved = dual.confirm(latest, run, bound, newton.eigen().workspace(), at_rounding);
     checking.stop();
     if (at_rounding && run.tolerance() < StallWatch::usual_rounding && !solved)
       run.give_up(out_of_reach(run.tolerance(), largest(run.residuals())));
     const bool is_over = run.end_iteration();
-    if (solved) return Outcome::solved;
+    if (solved) return {Finding::Kind::solved, std::move(latest)};
     if (is_over || at_rounding) break;
     const auto timer = run.time(Phase::newton);
     newton.move();
   }
-  return Outcome::open;
+  return {.estimate = std::move(latest)};
 }
 
 }  // namespace svip::detail::calibration

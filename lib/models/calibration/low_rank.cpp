@@ -66,33 +66,33 @@ class KrylovSpace {
   arma::mat image_;  // G basis
 };
 
-Answer answer_from(const DiagonalDual& dual, const arma::vec& y, const arma::mat& F, Run& run) {
-  Answer answer;
+Estimate estimate_from(const DiagonalDual& dual, const arma::vec& y, const arma::mat& F, Run& run) {
+  Estimate estimate;
   const std::size_t n = y.n_elem;
-  answer.matrix.set_size(n, n);
-  answer.multiplier.zeros(n, n);
-  blas::syrk(n, F.n_cols, F.memptr(), 1.0, answer.multiplier.memptr());
-  dual.write(y, answer.matrix.memptr());
-  blas::syrk(n, F.n_cols, F.memptr(), 1.0, answer.matrix.memptr());
-  dual.finish(answer, run);
-  return answer;
+  estimate.matrix.set_size(n, n);
+  estimate.multiplier.zeros(n, n);
+  blas::syrk(n, F.n_cols, F.memptr(), 1.0, estimate.multiplier.memptr());
+  dual.write(y, estimate.matrix.memptr());
+  blas::syrk(n, F.n_cols, F.memptr(), 1.0, estimate.matrix.memptr());
+  dual.finish(estimate, run);
+  return estimate;
 }
 
 }  // namespace
 
-Outcome run_low_rank(const Model& model, Run& run, Answer& answer, BestBound& bound) {
+Finding run_low_rank(const Model& model, Estimate start, Run& run, BestBound& bound) {
   const std::size_t n = model.n;
-  if (n < smallest_low_rank_order) return Outcome::open;
+  if (n < smallest_low_rank_order) return {.estimate = std::move(start)};
   // The margin absorbs the square of the Ritz residuals.
   const DiagonalDual dual(model, std::max(1e-4 * run.tolerance(), 2.0 * singular_slack(model)));
   const double accuracy = 0.1 * run.tolerance() * dual.b().min();
-  arma::vec y = dual.start(answer);
+  arma::vec y = dual.start(start);
   KrylovSpace space(dual);
   Random random(1);
   space.residuals.set_size(n, first_block);
   space.residuals.imbue([&] { return random.uniform(-1.0, 1.0); });
 
-  run.offer_point([&] { return answer_from(dual, y, space.negative_factor(), run); });
+  run.offer_point([&] { return estimate_from(dual, y, space.negative_factor(), run); });
 
   // A space of dimension n / 8 has cost about a sixth of a decomposition.
   while (space.dimension() < std::max<std::size_t>(n / 8, 160)) {
@@ -111,13 +111,15 @@ Outcome run_low_rank(const Model& model, Run& run, Answer& answer, BestBound& bo
 
     if (run.end_iteration() || std::max(mismatch, error) <= accuracy) {
       const auto checking = run.time(Phase::termination);
-      answer = answer_from(dual, y, F, run);
+      start = {};
+      Estimate latest = estimate_from(dual, y, F, run);
       arma::mat work(n, n, arma::fill::none);
-      return dual.confirm(answer, run, bound, work.memptr()) ? Outcome::solved : Outcome::open;
+      const bool solved = dual.confirm(latest, run, bound, work.memptr());
+      return {solved ? Finding::Kind::solved : Finding::Kind::open, std::move(latest)};
     }
     y = next;
   }
-  return Outcome::open;
+  return {.estimate = std::move(start)};
 }
 
 }  // namespace svip::detail::calibration

@@ -23,13 +23,13 @@ Problem two_block_problem(const ScaledProblem& problem, FlooredCone& cone) {
 }
 
 /// The start, and the penalty that suits it.
-Point starting_point(const ScaledProblem& problem, const Answer& answer, const Options& options,
+Point starting_point(const ScaledProblem& problem, const Estimate& start, const Options& options,
                      double& penalty) {
-  if (options.published && answer.matrix.empty()) {
+  if (options.published && start.matrix.empty()) {
     const arma::vec identity = pack_symmetric(arma::eye(problem.n, problem.n));
     return {identity, identity, arma::zeros(identity.n_elem)};
   }
-  const FirstGuess guess = first_guess(problem, answer);
+  const FirstGuess guess = first_guess(problem, start);
   penalty = (make_settings(options, {1, 1, 1}, Method::admm).method == Method::admm ? 2.0 : 1.0) *
             guess.penalty;
   return {guess.matrix, guess.matrix,
@@ -45,19 +45,21 @@ bool has_settled(View change, double tolerance) {
 
 }  // namespace
 
-Outcome run_named_method(const Model& model, const FixedBlocks& blocks, const Options& options,
-                         Run& run, Answer& answer, BestBound& bound) {
+Finding run_named_method(const Model& model, const FixedBlocks& blocks, const Options& options,
+                         Estimate start, Run& run, BestBound& bound) {
   auto setup = run.time(Phase::setup);
-  const ScaledProblem problem(model, !options.published, answer);
+  const ScaledProblem problem(model, !options.published, start);
   double penalty = 1.0;
-  Point start = starting_point(problem, answer, options, penalty);
+  Point first = starting_point(problem, start, options, penalty);
+  const bool is_cold = start.matrix.empty();
+  start = {};
   FlooredCone cone(problem, model.floor, blocks.null_vectors);
-  if (!options.published && answer.matrix.empty()) cone.set_allowed_error(1e-3 * norm(start.x));
+  if (!options.published && is_cold) cone.set_allowed_error(1e-3 * norm(first.x));
   BoundProblem two_blocks(two_block_problem(problem, cone));
   Kept kept;
   SplittingStage splitting(two_blocks, options, kept,
                            {.penalty = penalty, .has_dear_iterations = true});
-  Referee referee(model, problem, cone, blocks.room, run, answer, bound);
+  Referee referee(model, problem, cone, blocks.room, run, bound);
   setup.stop();
 
   const auto candidate = [&] {
@@ -65,15 +67,13 @@ Outcome run_named_method(const Model& model, const FixedBlocks& blocks, const Op
     return Candidate{point.x, point.y,
                      0.5 * splitting.x_prediction().metric()[0] + problem.cone_weight};
   };
-  run.offer_point([&] { return referee.copy(candidate()); });
+  run.offer_point([&] { return referee.estimate(candidate()); });
   const Judge by_the_paper = [&]() -> Outcome {
     return referee.judge_published(candidate(), has_settled(splitting.change(), run.tolerance()));
   };
   const Judge by_proof = [&] { return referee.judge(candidate()); };
-  const Outcome outcome =
-      splitting.run(std::move(start), options.published ? by_the_paper : by_proof, run);
-  if (!answer.valid && outcome != Outcome::infeasible) answer = referee.copy(candidate());
-  return outcome;
+  splitting.run(std::move(first), options.published ? by_the_paper : by_proof, run);
+  return referee.finding(candidate());
 }
 
 }  // namespace svip::detail::calibration

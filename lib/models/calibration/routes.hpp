@@ -1,31 +1,30 @@
 #pragma once
 
-#include <armadillo>
-
 #include "methods/run.hpp"
 #include "methods/settings.hpp"
 #include "models/calibration/best_bound.hpp"
+#include "models/calibration/finding.hpp"
 #include "models/calibration/fixed_blocks.hpp"
 
-/// The ways to solve a Model. Each starts from the answer, unless that is empty, and writes to it.
-/// It offers its multipliers to the bound.
+/// The ways to solve a Model. Each takes over its start, which may be empty, so that no copy of it
+/// stays in memory. It offers its multipliers to the bound.
 namespace svip::detail::calibration {
 
-/// While their outcome is open, the splitting methods should be run again, from the answer they
-/// left. This is ADMM as a fixed point in one matrix, with fused passes.
-Outcome run_fused_admm(const Model& model, const FixedBlocks& blocks, Run& run, Answer& answer,
+/// While their finding is open, the splitting methods should be run again from its estimate.
+/// This is ADMM as a fixed point in one matrix, with fused passes.
+Finding run_fused_admm(const Model& model, const FixedBlocks& blocks, Estimate start, Run& run,
                        BestBound& bound);
 
 /// The model stated as a two-block problem, for the general methods.
-Outcome run_named_method(const Model& model, const FixedBlocks& blocks, const Options& options,
-                         Run& run, Answer& answer, BestBound& bound);
+Finding run_named_method(const Model& model, const FixedBlocks& blocks, const Options& options,
+                         Estimate start, Run& run, BestBound& bound);
 
-/// These need Model::has_only_diagonal_constraints, and may leave the outcome open.
+/// These need Model::has_only_diagonal_constraints, and may leave the finding open.
 /// The first is for a large matrix with few negative eigenvalues, and decomposes nothing large.
-Outcome run_low_rank(const Model& model, Run& run, Answer& answer, BestBound& bound);
+Finding run_low_rank(const Model& model, Estimate start, Run& run, BestBound& bound);
 /// Qi and Sun's semismooth Newton method on the dual.
-Outcome run_dual_newton(const Model& model, Run& run, Answer& answer, BestBound& bound);
+Finding run_dual_newton(const Model& model, Estimate start, Run& run, BestBound& bound);
 /// The same for a graded model.
-Outcome run_graded_newton(const Model& model, Run& run, Answer& answer, BestBound& bound);
+Finding run_graded_newton(const Model& model, Estimate start, Run& run, BestBound& bound);
 
 }  // namespace svip::detail::calibration

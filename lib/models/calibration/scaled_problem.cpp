@@ -45,27 +45,27 @@ arma::vec idle_forces(const Model& model, const arma::vec& rows) {
 }
 
 /// Z_ii unit_i of each row, over the square of the typical weight. `rows` are relative to it too.
-arma::vec expected_forces(const Model& model, const arma::vec& rows, const Answer& answer) {
+arma::vec expected_forces(const Model& model, const arma::vec& rows, const Estimate& start) {
   // Z_ii can vanish for a while, and a force that was forgotten takes many stages to grow again.
   constexpr double steepest_fall = 0.03;
   const double scale = square(model.typical_weight);
   const bool is_diagonal_free = arma::any(model.lower.diagonal != model.upper.diagonal);
   arma::vec forces = arma::square(rows);
-  if (!answer.multiplier.empty()) {
-    forces = idle_forces(model, rows) + arma::abs(answer.multiplier.diag()) % model.unit / scale;
+  if (!start.multiplier.empty()) {
+    forces = idle_forces(model, rows) + arma::abs(start.multiplier.diag()) % model.unit / scale;
   } else if (!model.is_graded && !(is_diagonal_free && model.element_weight.empty())) {
     // Otherwise each row starts from its own weight: a free diagonal gives way, and large variables
     // need not press on small ones at all.
     forces = mean_square_weights(model) / scale;
   }
-  if (model.is_graded && !answer.forces.empty())
-    forces = arma::max(forces, steepest_fall * answer.forces);
+  if (model.is_graded && !start.forces.empty())
+    forces = arma::max(forces, steepest_fall * start.forces);
   return forces.replace(0.0, 1.0);
 }
 
 }  // namespace
 
-ScaledProblem::ScaledProblem(const Model& model, bool equilibrate, const Answer& answer)
+ScaledProblem::ScaledProblem(const Model& model, bool equilibrate, const Estimate& start)
     : n(model.n),
       d(n, arma::fill::ones),
       target(packed_size(n), arma::fill::none),
@@ -75,7 +75,7 @@ ScaledProblem::ScaledProblem(const Model& model, bool equilibrate, const Answer&
   const arma::vec rows = row_weights(model) / model.typical_weight;
   if (equilibrate) {
     objective_scale = square(model.typical_weight);
-    const arma::vec force = expected_forces(model, rows, answer);
+    const arma::vec force = expected_forces(model, rows, start);
     d = arma::sqrt(arma::sqrt(force) / model.unit);
   }
   unit = arma::square(d) % model.unit;

@@ -3,6 +3,7 @@
 #include <armadillo>
 
 #include "models/calibration/certificate.hpp"
+#include "models/calibration/estimate.hpp"
 
 namespace svip::detail::calibration {
 
@@ -10,8 +11,8 @@ namespace svip::detail::calibration {
 /// keeps the cone), and with the objective divided by a constant, so that weights are near 1.
 struct ScaledProblem {
   /// Without `equilibrate`, D and the constant are 1. With it, D balances the diagonals of X and of
-  /// the answer's multiplier Z, which is guessed from the weights if it is empty.
-  ScaledProblem(const Model& model, bool equilibrate, const Answer& answer);
+  /// the start's multiplier Z, which is guessed from the weights if it is empty.
+  ScaledProblem(const Model& model, bool equilibrate, const Estimate& start);
 
   /// trace(Z) / trace(X) for a packed Z: the natural size of the penalty. If graded, every row
   /// counts alike.

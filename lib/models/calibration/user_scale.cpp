@@ -32,30 +32,30 @@ arma::mat estimate_multiplier(const Model& model, const arma::mat& X) {
 
 }  // namespace
 
-Answer to_model_scale(const Calibration& problem, const Model& model,
-                      const CalibrationPoint& start) {
-  Answer answer;
-  if (start.matrix.empty()) return answer;
+Estimate to_model_scale(const Calibration& problem, const Model& model,
+                        const CalibrationPoint& start) {
+  Estimate estimate;
+  if (start.matrix.empty()) return estimate;
   check_start(start.matrix, problem.matrix.n_rows, "matrix");
-  answer.matrix = start.matrix(model.kept, model.kept);
+  estimate.matrix = start.matrix(model.kept, model.kept);
   if (problem.covariance) {
     // By its own variances, so that yesterday's answer serves for today's.
-    arma::vec deviation = arma::sqrt(arma::abs(answer.matrix.diag()));
+    arma::vec deviation = arma::sqrt(arma::abs(estimate.matrix.diag()));
     deviation.replace(0.0, 1.0);
-    answer.matrix /= deviation * deviation.t();
+    estimate.matrix /= deviation * deviation.t();
   }
   if (start.multiplier.empty()) {
-    answer.multiplier = estimate_multiplier(model, answer.matrix);
+    estimate.multiplier = estimate_multiplier(model, estimate.matrix);
   } else {
     check_start(start.multiplier, problem.matrix.n_rows, "multiplier");
-    answer.multiplier = start.multiplier(model.kept, model.kept);
+    estimate.multiplier = start.multiplier(model.kept, model.kept);
   }
-  return answer;
+  return estimate;
 }
 
-CalibrationPoint to_user_scale(const Calibration& problem, const Model& model, Answer answer) {
-  arma::mat& X = answer.matrix;
-  if (answer.multiplier.empty()) answer.multiplier.zeros(model.n, model.n);
+CalibrationPoint to_user_scale(const Calibration& problem, const Model& model, Estimate estimate) {
+  arma::mat& X = estimate.matrix;
+  if (estimate.multiplier.empty()) estimate.multiplier.zeros(model.n, model.n);
   if (problem.covariance) {
     for_lower_tiles(model.n, [&](std::size_t i, std::size_t j) {
       const double given = mean_of_present(problem.matrix(model.kept[i], model.kept[j]),
@@ -71,7 +71,7 @@ CalibrationPoint to_user_scale(const Calibration& problem, const Model& model, A
     full(model.kept, model.kept) = lower;
     return full;
   };
-  return {in_full(X), in_full(answer.multiplier)};
+  return {in_full(X), in_full(estimate.multiplier)};
 }
 
 }  // namespace svip::detail::calibration

@@ -1,15 +1,16 @@
 #pragma once
 
-#include "models/calibration/certificate.hpp"
+#include "models/calibration/estimate.hpp"
+#include "models/calibration/model.hpp"
 #include "svip/calibrate.hpp"
 
 namespace svip::detail::calibration {
 
 /// Checks a start and brings it to the model's variables. A missing multiplier is estimated.
-Answer to_model_scale(const Calibration& problem, const Model& model,
-                      const CalibrationPoint& start);
+Estimate to_model_scale(const Calibration& problem, const Model& model,
+                        const CalibrationPoint& start);
 
 /// Full symmetric matrices in the user's variables. Covariances that did not move keep their bits.
-CalibrationPoint to_user_scale(const Calibration& problem, const Model& model, Answer answer);
+CalibrationPoint to_user_scale(const Calibration& problem, const Model& model, Estimate estimate);
 
 }  // namespace svip::detail::calibration
