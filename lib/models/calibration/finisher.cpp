@@ -44,8 +44,17 @@ std::optional<arma::mat> Finisher::valid_matrix(const Candidate& candidate, doub
   return X;
 }
 
-std::optional<Estimate> Finisher::repaired(const Candidate& candidate) const {
+std::optional<Estimate> Finisher::repaired(const Candidate& candidate, Source source) const {
   Estimate latest = estimate(candidate);
+  if (source == Source::cone_point) {
+    arma::mat& X = latest.matrix;
+    const arma::vec diagonal = X.diag();
+    problem_.unpack_matrix(candidate.cone_point, X);
+    const arma::vec scale = arma::sqrt(diagonal / X.diag());
+    if (!scale.is_finite()) return std::nullopt;
+    for_lower_tiles(model_.n,
+                    [&](std::size_t i, std::size_t j) { X.at(i, j) *= scale[i] * scale[j]; });
+  }
   if (!repair(model_, latest.matrix, false)) return std::nullopt;
   make_semidefinite(model_, latest.multiplier);
   return latest;

@@ -13,6 +13,8 @@ namespace svip::detail::calibration {
 /// model's scale. It decides nothing.
 class Finisher {
  public:
+  enum class Source { box_point, cone_point };
+
   Finisher(const Model& model, const ScaledProblem& problem, FlooredCone& cone);
 
   /// The candidate as it stands, to resume from.
@@ -21,8 +23,10 @@ class Finisher {
   /// Y, if it is valid as it is. The cone has `margin`, and the constraints leave at most `room`.
   [[nodiscard]] std::optional<arma::mat> valid_matrix(const Candidate& candidate, double margin,
                                                       double room) const;
-  /// Y moved until it is valid, with a multiplier raised until it is positive semidefinite.
-  [[nodiscard]] std::optional<Estimate> repaired(const Candidate& candidate) const;
+  /// Y, or X scaled to the diagonal of Y, moved until it is valid; with a multiplier raised until
+  /// it is positive semidefinite. Mending Y moves all entries alike, whatever their weights. X
+  /// needs no mending unless it breaks a bound.
+  [[nodiscard]] std::optional<Estimate> repaired(const Candidate& candidate, Source source) const;
 
   /// Offers the multiplier of the last projection, unless that was too rough.
   void offer_multiplier(const Candidate& candidate, BestBound& bound) const;

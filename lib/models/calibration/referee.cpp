@@ -62,7 +62,8 @@ Outcome Referee::judge(const Candidate& candidate) {
     return Outcome::solved;
   }
   if ((stalled || run_.iterations() >= std::max(next_probe_, slow_iterations)) &&
-      confirm_by_repair(candidate)) {
+      (confirm_by_repair(candidate, Finisher::Source::box_point) ||
+       confirm_by_repair(candidate, Finisher::Source::cone_point))) {
     return Outcome::solved;
   }
   if (stalled && !needs_exact_) {
@@ -156,9 +157,9 @@ bool Referee::confirm(const Candidate& candidate, bool at_rounding) {
 /// Entries whose weights are negligible can drift for long after the distance has settled. A valid
 /// matrix and a positive semidefinite multiplier have no residuals, so their gap alone is a proof.
 /// That will not do where small units, not the user, make entries negligible.
-bool Referee::confirm_by_repair(const Candidate& candidate) {
+bool Referee::confirm_by_repair(const Candidate& candidate, Finisher::Source source) {
   if (cone_.has_face() || model_.is_graded) return false;
-  std::optional<Estimate> latest = finisher_.repaired(candidate);
+  std::optional<Estimate> latest = finisher_.repaired(candidate, source);
   if (!latest) return false;
   const double distance = weighted_distance(model_, latest->matrix);
   bound_.offer(std::move(latest->multiplier), BestBound::Sign::certain, distance);

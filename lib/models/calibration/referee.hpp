@@ -36,7 +36,7 @@ class Referee {
   bool needs_new_scaling(const Candidate& candidate);
   /// These leave what they find in `finding_`.
   bool confirm(const Candidate& candidate, bool at_rounding);
-  bool confirm_by_repair(const Candidate& candidate);
+  bool confirm_by_repair(const Candidate& candidate, Finisher::Source source);
   Outcome probe_for_conflict(const Candidate& candidate);
   /// Ends the solve, with the nearest valid matrix at hand.
   void give_up(const Candidate& candidate);
