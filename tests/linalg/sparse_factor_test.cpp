@@ -1,5 +1,6 @@
 #include "linalg/sparse_factor.hpp"
 
+#include "linalg/square_root.hpp"
 #include "linalg/thread_scope.hpp"
 #include "support/deadline.hpp"
 #include "tests/support/testing.hpp"
@@ -191,6 +192,14 @@ BOOST_AUTO_TEST_CASE(indefinite_and_singular_matrices_fail) {
   }
 }
 
+BOOST_AUTO_TEST_CASE(the_factor_of_a_singular_laplacian_is_its_square_root) {
+  arma::mat laplacian = -band_mask(400, {-20, -1, 1, 20});
+  laplacian.diag() = -arma::sum(laplacian, 1);
+  const auto root = detail::square_root(detail::SparseRows(arma::sp_mat(laplacian)));
+  const arma::mat F(root.value().to_armadillo());
+  BOOST_TEST(difference(F.t() * F, laplacian) < 1e-11);
+}
+
 BOOST_AUTO_TEST_CASE(a_stopped_factorisation_is_not_taken_for_done) {
   const auto stopped = [](const auto& call) {
     const detail::DeadlineScope scope{detail::Deadline(std::chrono::seconds(0))};
@@ -209,6 +218,11 @@ BOOST_AUTO_TEST_CASE(a_stopped_factorisation_is_not_taken_for_done) {
     factor.solve(u);
     BOOST_TEST(difference(u, arma::ones(100)) < 1e-13);
   }
+}
+
+BOOST_AUTO_TEST_CASE(an_ordering_that_cannot_end_in_time_is_not_begun) {
+  const detail::DeadlineScope scope{detail::Deadline(std::chrono::seconds(100))};
+  BOOST_TEST(SparseFactor().analyse(Kind::ldl, 500'000'000, {}).work == inf);
 }
 
 BOOST_AUTO_TEST_SUITE_END()

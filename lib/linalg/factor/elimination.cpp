@@ -44,10 +44,9 @@ class Eliminator {
   template <Index Sides>
   void eliminate_thin_columns() {
     const Index* targets = layout_.targets.data();
-    for (Index j = 0; j < layout_.thin;) {
-      const Index end = std::min(j + 65'536, layout_.thin);
-      while (j < end) eliminate_run<Sides>(j, end, targets);
-      deadline_.check();
+    for (const ThinRun& run : layout_.thin_runs) {
+      with_constant_height(run, [&](auto below) { eliminate_run<Sides, below>(run, targets); });
+      targets += std::size_t{run.end - run.begin} * (run.below * (run.below + 1) / 2);
     }
   }
 
@@ -87,19 +86,12 @@ class Eliminator {
     return factors_.reciprocals[j] = 1.0 / pivot;
   }
 
-  /// Eliminates thin columns from j on, for as long as they have the same number of rows.
-  template <Index Sides, Index Below = 0>
-  void eliminate_run(Index& next, Index end, const Index*& next_targets) {
+  template <Index Sides, Index Below>
+  void eliminate_run(const ThinRun& run, const Index* targets) {
     const Index* offsets = layout_.offsets.data();
-    if constexpr (Below < thin_limit) {
-      if (offsets[next + 1] - offsets[next] > Below + 1) {
-        return eliminate_run<Sides, Below + 1>(next, end, next_targets);
-      }
-    }
     const std::array sides{factors_.side(0), factors_.side(Sides - 1)};
-    const Index* targets = next_targets;
-    Index j = next;
-    for (; j < end && offsets[j + 1] - offsets[j] == Below + 1; ++j) {
+    for (Index j = run.begin; j < run.end; ++j) {
+      if (j % 65'536 == 0) deadline_.check();
       const double reciprocal = take_pivot(j, sides[0][offsets[j]]);
       std::array<std::array<double, Below>, Sides> unscaled;
       for (Index side = 0; side < Sides; ++side) {
@@ -119,8 +111,6 @@ class Eliminator {
       }
       targets += Below * (Below + 1) / 2;
     }
-    next = j;
-    next_targets = targets;
   }
 
   /// Subtracts L D U from the target, for columns [left, right) of the source and its rows from

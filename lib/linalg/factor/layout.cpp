@@ -48,8 +48,7 @@ class LayoutBuilder {
       source = next;
     }
     if (s < layout_.thin) {
-      waiting_[s].target = layout_.targets.size();
-      layout_.targets.resize(waiting_[s].target + node.height * (node.height - 1) / 2);
+      add_thin_column(s, node.height - 1);
     } else {
       layout_.update_starts.push_back(layout_.updates.size());
     }
@@ -95,6 +94,14 @@ class LayoutBuilder {
     layout_.rows.starts.push_back(static_cast<Index>(rows.size()));
   }
 
+  void add_thin_column(Index j, Index below) {
+    waiting_[j].target = layout_.targets.size();
+    layout_.targets.resize(waiting_[j].target + below * (below + 1) / 2);
+    std::vector<ThinRun>& runs = layout_.thin_runs;
+    if (runs.empty() || runs.back().below != below) runs.push_back({j, j, below});
+    ++runs.back().end;
+  }
+
   void record_update(Index s, const Node& target) {
     const Node source = layout_.node(s);
     const Index begin = waiting_[s].rows_done;
@@ -129,15 +136,19 @@ class LayoutBuilder {
 
 }  // namespace
 
-Layout::Layout(Outline outline, std::span<const Position> positions, Index side_count)
+Layout::Layout(const Outline& outline, std::span<const Position> positions, Index side_count)
     : sides(side_count),
       thin(outline.thin),
-      nodes(std::move(outline.nodes)),
+      nodes(outline.nodes),
       rows{{0}, {}},
       offsets{0},
       slots(positions.size()),
       update_starts{0} {
   const Deadline deadline = Deadline::current();
+  rows.starts.reserve(nodes.size() + 1);
+  rows.items.reserve(outline.rows);
+  offsets.reserve(nodes.size() + 1);
+  targets.reserve(outline.targets);
   LayoutBuilder builder(*this, positions);
   for (Index s = 0; s < nodes.size(); ++s) {
     if (s % 256 == 0) deadline.check();

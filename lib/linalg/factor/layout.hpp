@@ -1,5 +1,7 @@
 #pragma once
 
+#include <utility>
+
 #include "linalg/factor/outline.hpp"
 
 namespace svip::detail::factor {
@@ -21,9 +23,26 @@ struct Update {
   Index count;
 };
 
+/// Thin columns [begin, end), each with `below` rows under the diagonal.
+struct ThinRun {
+  Index begin;
+  Index end;
+  Index below;
+};
+
+/// Calls body(run.below) with a constant, so that the loops over a column are unrolled.
+template <class Body>
+void with_constant_height(const ThinRun& run, const Body& body) {
+  [&]<Index... Below>(std::integer_sequence<Index, Below...>) {
+    static_cast<void>(
+        ((run.below == Below && (body(std::integral_constant<Index, Below>()), true)) || ...));
+  }
+  (std::make_integer_sequence<Index, thin_limit + 1>());
+}
+
 /// Where everything is stored, and which node changes which.
 struct Layout {
-  Layout(Outline outline, std::span<const Position> positions, Index side_count);
+  Layout(const Outline& outline, std::span<const Position> positions, Index side_count);
 
   [[nodiscard]] Node node(Index s) const {
     return {nodes.starts[s], nodes.starts[s + 1] - nodes.starts[s],
@@ -39,6 +58,7 @@ struct Layout {
   Lists nodes;
   Lists rows;
   Indices offsets;
+  std::vector<ThinRun> thin_runs;
   Indices slots;  ///< where each entry of the matrix goes
   /// For each thin column in turn, where the lower triangle of its outer product goes, by columns.
   Indices targets;

@@ -4,6 +4,9 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
+
+#include "support/deadline.hpp"
 
 namespace svip::detail::factor {
 namespace {
@@ -13,7 +16,21 @@ std::size_t elbow_room(std::size_t order, std::size_t edges) {
   return edges + edges / 5 + 2 * order;
 }
 
-/// AMD leaves variables with very many neighbours for last, in no useful order. Those with the
+/// AMD's time grows with the square of the number of neighbours, so it leaves out the variables
+/// with more than a multiple of sqrt(n). Returns that multiple: a lower one than usual, if the
+/// factor could bear full rows for all of them.
+double dense_multiple(const Lists& graph) {
+  constexpr double lower = 3.0;
+  constexpr std::size_t bearable_growth = 5;
+  const std::size_t n = graph.size();
+  const auto limit = static_cast<std::size_t>(lower * std::sqrt(static_cast<double>(n)));
+  std::size_t count = 0;
+  for (Index v = 0; v < n; ++v) count += graph[v].size() > limit ? 1 : 0;
+  return count * n <= bearable_growth * graph.items.size() && 4 * count <= n ? lower
+                                                                             : AMD_DEFAULT_DENSE;
+}
+
+/// AMD puts those variables last, in no useful order. Those with the
 /// fewest go first. If many of them do not meet, as on one side of [D A; A' -D], these go before
 /// all others, since they cause no fill among themselves.
 void order_dense_variables(const Lists& graph, std::span<Index> dense) {
@@ -32,7 +49,10 @@ void order_dense_variables(const Lists& graph, std::span<Index> dense) {
 }  // namespace
 
 bool can_order(std::size_t order, std::size_t positions) {
-  return elbow_room(order, 2 * positions) < std::numeric_limits<int>::max();
+  // AMD cannot be stopped, and takes about this long on a mesh. A tenth of a second is let pass.
+  const Deadline::Seconds time(1e-6 * static_cast<double>(order));
+  return elbow_room(order, 2 * positions) < std::numeric_limits<int>::max() &&
+         (time.count() <= 0.1 || Deadline::current().leaves(time));
 }
 
 Lists neighbours_in(std::size_t order, std::span<const Position> positions) {
@@ -74,10 +94,13 @@ Indices fill_reducing_order(const Lists& graph) {
     starts[v] = static_cast<int>(graph.starts[v]);
     lengths[v] = static_cast<int>(graph[v].size());
   }
+  std::array<double, AMD_CONTROL> control{};
+  amd_defaults(control.data());
+  control[AMD_DENSE] = dense_multiple(graph);
   std::array<double, AMD_INFO> info{};
   amd_2(static_cast<int>(n), starts, lists.data(), lengths, static_cast<int>(lists.size()),
         static_cast<int>(graph.items.size()), array(3), array(4), result, array(5), array(6),
-        array(7), array(8), nullptr, info.data());
+        array(7), array(8), control.data(), info.data());
   Indices order(result, result + n);
   order_dense_variables(graph, std::span(order).last(static_cast<std::size_t>(info[AMD_NDENSE])));
   return order;

@@ -4,7 +4,8 @@
 
 namespace svip::detail::factor {
 
-/// Whether the graph and the ordering's workspace can be indexed with 31 bits.
+/// Whether the graph and the ordering's workspace can be indexed with 31 bits, and the deadline
+/// leaves time for it.
 bool can_order(std::size_t order, std::size_t positions);
 
 /// For each variable, the others that it meets in the matrix or its transpose.

@@ -115,8 +115,10 @@ std::vector<Group> form_groups(const EliminationTree& tree, const Indices& colum
 
 void add_thin_column(Index variable, double below, Index sides, Outline& outline) {
   const double updates = 0.5 * below * (below + 1.0);
-  outline.cost.work += 3.0 + sides * (below + 0.5 * updates);
+  outline.cost.work += 6.0 + sides * (2.0 * below + updates);
   outline.bytes += sizeof(double) * sides * (below + 1.0) + sizeof(Index) * (below + updates);
+  outline.rows += static_cast<std::size_t>(below) + 1;
+  outline.targets += static_cast<std::size_t>(updates);
   outline.nodes.items.push_back(variable);
   outline.nodes.starts.push_back(++outline.thin);
 }
@@ -125,8 +127,9 @@ void add_supernode(double width, double below, Index sides, Outline& outline) {
   const double height = width + below;
   const double multiply_adds = 0.5 * width * (below * height + width * width / 3.0);
   outline.cost.work +=
-      100.0 + sides * (0.04 * multiply_adds + 0.2 * below * below + 1.5 * width * height);
+      200.0 + sides * (0.08 * multiply_adds + 0.4 * below * below + 3.0 * width * height);
   outline.bytes += sizeof(double) * sides * width * height + sizeof(Index) * height;
+  outline.rows += static_cast<std::size_t>(height);
   outline.nodes.starts.push_back(outline.nodes.starts.back() + static_cast<Index>(width));
 }
 

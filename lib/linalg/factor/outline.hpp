@@ -17,7 +17,9 @@ struct Outline {
   Lists nodes;  ///< their variables; all together, these are the order of elimination
   Index thin = 0;
   Cost cost;
-  double bytes = 0.0;  ///< that the factorisation will take
+  std::size_t rows = 0;     ///< of all nodes together, at most
+  std::size_t targets = 0;  ///< entries that the thin columns update
+  double bytes = 0.0;       ///< that the factorisation will take
 };
 
 /// Orders the variables and groups them. `sides` is 1 for L D L', and 2 for L D U. If the pattern

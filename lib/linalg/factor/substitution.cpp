@@ -5,6 +5,46 @@
 namespace svip::detail::factor {
 namespace {
 
+// The rows and the values of thin columns have the same offsets.
+
+template <Index Below>
+void forward_run(const Layout& layout, const ThinRun& run, const double* lower, double* v) {
+  const Index* rows = layout.rows.items.data();
+  if (Below == 0) return;
+  std::size_t p = layout.offsets[run.begin];
+  for (std::size_t j = run.begin; j < run.end;) {
+    double solved = v[j];
+    // Along a chain each column waits for the one before, and a register is sooner than memory.
+    for (bool is_chain = true; is_chain; p += Below + 1) {
+      for (Index i = Below; i > 1; --i) v[rows[p + i]] -= lower[p + i] * solved;
+      solved = v[rows[p + 1]] -= lower[p + 1] * solved;
+      is_chain = ++j < run.end && rows[p + 1] == j;
+    }
+  }
+}
+
+template <Index Below>
+void backward_run(const Layout& layout, const ThinRun& run, const double* upper,
+                  const double* reciprocals, double* v) {
+  const Index* rows = layout.rows.items.data();
+  if (Below == 0) {
+    for (std::size_t j = run.begin; j < run.end; ++j) v[j] *= reciprocals[j];
+    return;
+  }
+  std::size_t p = layout.offsets[run.end];
+  for (std::size_t j = run.end; j > run.begin;) {
+    double nearest = v[rows[p - Below]];
+    for (bool is_chain = true; is_chain;) {
+      p -= Below + 1;
+      --j;
+      double sum = v[j] * reciprocals[j];
+      for (Index i = Below; i > 1; --i) sum -= upper[p + i] * v[rows[p + i]];
+      nearest = v[j] = sum - upper[p + 1] * nearest;
+      is_chain = j > run.begin && rows[p - Below] == j;
+    }
+  }
+}
+
 /// Forward substitution with `Width` columns of a block, from the diagonal entry `l` on.
 template <std::size_t Width>
 [[gnu::always_inline]] inline void forward_strip(const double* l, std::size_t lead,
@@ -94,26 +134,22 @@ SVIP_VECTORISED void backward_supernodes(const Layout& layout, const double* upp
 void substitute(const Factors& factors, Span u, Span scratch) {
   const Layout& layout = factors.layout;
   const Index* order = layout.nodes.items.data();
-  // The rows and the values of thin columns have the same offsets.
-  const Index* offsets = layout.offsets.data();
-  const Index* rows = layout.rows.items.data();
   const double* lower = factors.side(0);
   const double* upper = factors.side(layout.sides - 1);
+  const double* reciprocals = factors.reciprocals.data();
   double* v = scratch.data();
 
   for (std::size_t j = 0; j < u.size(); ++j) v[j] = u[order[j]];
-  for (std::size_t j = 0; j < layout.thin; ++j) {
-    const double solved = v[j];
-    for (Index p = offsets[j] + 1; p < offsets[j + 1]; ++p) v[rows[p]] -= lower[p] * solved;
+  for (const ThinRun& run : layout.thin_runs) {
+    with_constant_height(run, [&](auto below) { forward_run<below>(layout, run, lower, v); });
   }
   forward_supernodes(layout, lower, v, v + u.size());
-  backward_supernodes(layout, upper, factors.reciprocals.data(), v, v + u.size());
-  for (std::size_t j = layout.thin; j < u.size(); ++j) u[order[j]] = v[j];
-  for (std::size_t j = layout.thin; j-- > 0;) {
-    double solved = v[j] * factors.reciprocals[j];
-    for (Index p = offsets[j + 1] - 1; p > offsets[j]; --p) solved -= upper[p] * v[rows[p]];
-    u[order[j]] = v[j] = solved;
+  backward_supernodes(layout, upper, reciprocals, v, v + u.size());
+  for (auto run = layout.thin_runs.rbegin(); run != layout.thin_runs.rend(); ++run) {
+    with_constant_height(
+        *run, [&](auto below) { backward_run<below>(layout, *run, upper, reciprocals, v); });
   }
+  for (std::size_t j = 0; j < u.size(); ++j) u[order[j]] = v[j];
 }
 
 }  // namespace svip::detail::factor
