@@ -62,10 +62,10 @@ std::optional<bool> is_positive_definite(const Matrix& matrix, const SymmetricPa
   if (slack > 0.0) shift = arma::clamp(shift + 1e-12 * part.asymmetry, 1e-300, infinity);
   if (arma::all(part.diagonal + shift > part.off_diagonal)) return true;
   if (arma::any(part.diagonal + shift <= 0.0)) return false;
-  if (fills_in_hopelessly(matrix.rows(), {{matrix}})) return std::nullopt;
-  const arma::sp_mat entries = matrix.to_sparse();
-  SparseFactor factor;
   try {
+    if (fills_in_hopelessly(matrix.rows(), {{matrix}})) return std::nullopt;
+    const arma::sp_mat entries = matrix.to_sparse();
+    SparseFactor factor;
     const SparseFactor::Cost cost =
         factor.prepare(SparseFactor::Kind::cholesky,
                        0.5 * (entries + entries.t()) + Matrix::from_diagonal(shift).to_sparse());

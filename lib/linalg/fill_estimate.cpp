@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "support/deadline.hpp"
 #include "support/memory.hpp"
 
 namespace svip::detail {
@@ -53,6 +54,7 @@ bool fills_in_hopelessly(std::size_t variables, const std::vector<PlacedMatrix>&
     if (seen[root]) continue;
     seen[root] = true;
     for (level = {root}; !level.empty(); level.swap(next)) {
+      check_deadline();
       next.clear();
       std::size_t width = 0;
       for (const std::uint32_t variable : level) {

@@ -16,6 +16,7 @@ struct PlacedMatrix {
 
 /// True if the graph that joins variables sharing a row is so well connected that any factor would
 /// be hopelessly dense. It takes linear time, where the symbolic analysis of such a graph does not.
+/// Throws OutOfTime.
 bool fills_in_hopelessly(std::size_t variables, const std::vector<PlacedMatrix>& matrices);
 
 /// Whether M' M would have many more entries than M.

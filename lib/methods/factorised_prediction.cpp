@@ -5,6 +5,7 @@
 #include "linalg/fill_estimate.hpp"
 #include "linalg/sparse_assembly.hpp"
 #include "methods/predictions.hpp"
+#include "support/deadline.hpp"
 
 namespace svip::detail {
 namespace {
@@ -52,6 +53,7 @@ LinearSystem assemble(const Subproblem& subproblem, const arma::vec& proximal) {
       fixed.add(linear.matrix, piece.offset, piece.offset);
     }
   }
+  check_deadline();
   if (subproblem.R) fixed.add(*subproblem.R, 0, 0);
   scaled.add_diagonal(proximal, 0);
   add_gram({subproblem.A}, subproblem.H, scaled, inverse);
@@ -60,7 +62,11 @@ LinearSystem assemble(const Subproblem& subproblem, const arma::vec& proximal) {
   const Kind kind = !symmetric                         ? Kind::lu
                     : order == subproblem.block.size() ? Kind::cholesky
                                                        : Kind::ldl;
-  return {kind, fixed.build(order, order), scaled.build(order, order), inverse.build(order, order)};
+  const auto build = [&](SparseAssembly& assembly) {
+    check_deadline();
+    return assembly.build(order, order);
+  };
+  return {kind, build(fixed), build(scaled), build(inverse)};
 }
 
 class FactorisedPrediction final : public Prediction {

@@ -5,6 +5,7 @@
 #include "methods/anderson.hpp"
 #include "methods/forward_step.hpp"
 #include "methods/predictions.hpp"
+#include "support/deadline.hpp"
 
 namespace svip::detail {
 namespace {
@@ -76,6 +77,7 @@ class IterativePrediction final : public Prediction {
       if (direction.delta_norm2 <= square(accuracy) * travelled2 + square(8 * epsilon) * size2) {
         break;
       }
+      if (!Deadline::current().leaves({})) break;  // the solve ends with this iteration
       if (step_.take_metric_change()) anderson_.reset();
       anderson_.advance(point_, image_, 1.0, weights_);
     }

@@ -14,22 +14,38 @@ SplittingStage::SplittingStage(BoundProblem& problem, const Options& options, Ke
 }
 
 Outcome SplittingStage::run(Point start, const Judge& judge, Run& run) {
+  if (std::exchange(stranded_, std::nullopt)) splitting_.reset();
   try {
-    const Outcome outcome = run_until_slow(std::move(start), judge, run);
+    const Outcome outcome = run_until_slow(start, judge, run);
     if (is_verdict(outcome) || run.is_over() || !is_slow(run)) return outcome;
-    Point reached = copy_of(candidate());
+    start = copy_of(candidate());
     defers_factors_ = false;
     if (trial_of_metric_) kept_.penalty.reset();
     kept_.metric.reset();
     splitting_.reset();
-    return run_until_slow(std::move(reached), judge, run);
+    return run_until_slow(start, judge, run);
+  } catch (const OutOfTime&) {
+    strand(std::move(start));
+    return Outcome::open;
   } catch (...) {
     splitting_.reset();  // the predictions may be in any state
     throw;
   }
 }
 
-Outcome SplittingStage::run_until_slow(Point start, const Judge& judge, Run& run) {
+void SplittingStage::strand(Point start) {
+  method_.reset();
+  state_.reset();
+  if (start.x.empty()) {
+    stranded_ = copy_of(candidate());
+    return;
+  }
+  problem_.x.project(start.x);
+  problem_.y.project(start.y);
+  stranded_ = std::move(start);
+}
+
+Outcome SplittingStage::run_until_slow(Point& start, const Judge& judge, Run& run) {
   auto setup = run.time(Phase::setup);
   if (!splitting_) split();
   method_ = make_method(*splitting_, run);
@@ -130,11 +146,13 @@ Method SplittingStage::method() const {
 }
 
 PointView SplittingStage::candidate() {
+  if (stranded_) return {stranded_->x, stranded_->y, stranded_->lambda};
   const PointView point = splitting_->parts(splitting_->candidate());
   return lifting_ ? lifting_->original(point) : point;
 }
 
 std::string SplittingStage::prediction_name(std::size_t block) const {
+  if (!splitting_) return {};
   const bool first = lifting_ ? lifting_->is_factorised(block) : block == 0;
   const std::string own = (first ? splitting_->x_prediction : splitting_->y_prediction)->name();
   return lifting_ && lifting_->has_copy(block) ? own + ", set on a copy" : own;

@@ -35,7 +35,7 @@ class SplittingStage {
   /// The method that runs, or would.
   [[nodiscard]] Method method() const;
   /// Whether a run has begun; the members below need that.
-  [[nodiscard]] bool has_begun() const { return splitting_.has_value(); }
+  [[nodiscard]] bool has_begun() const { return splitting_ || stranded_; }
   /// The latest prediction, in the terms of the problem as given.
   [[nodiscard]] PointView candidate();
   /// The paper's delta, within a judge.
@@ -44,10 +44,13 @@ class SplittingStage {
   [[nodiscard]] std::string prediction_name(std::size_t block) const;
 
  private:
-  Outcome run_until_slow(Point start, const Judge& judge, Run& run);
+  /// Empties `start` once the iterations begin.
+  Outcome run_until_slow(Point& start, const Judge& judge, Run& run);
   [[nodiscard]] Settings settings_for(BoundProblem& bound) const;
   arma::vec choose_metric();
   void split();
+  /// Keeps the point that was reached when the deadline stopped a factorisation.
+  void strand(Point start);
   /// Whether a shortcut has cost more than it saves: a deferred factor, or an earlier problem's
   /// metric.
   [[nodiscard]] bool is_slow(const Run& run) const;
@@ -65,6 +68,7 @@ class SplittingStage {
   std::optional<Splitting> splitting_;
   std::unique_ptr<TwoBlockMethod> method_;
   arma::vec state_;
+  std::optional<Point> stranded_;
 };
 
 }  // namespace svip::detail
