@@ -11,7 +11,8 @@ namespace svip::detail {
 
 SymmetricPart inspect_symmetric_part(const Matrix& matrix) {
   const std::shared_ptr<const SparseRows> rows = matrix.to_rows();
-  const SparseRows columns = rows->transposed();
+  const SparseRows columns =
+      matrix.kind() == Matrix::Kind::sparse ? matrix.to_transposed_rows() : rows->transposed();
   SymmetricPart part;
   part.diagonal = part.off_diagonal = part.asymmetry = arma::vec(matrix.rows(), arma::fill::zeros);
   for (std::size_t i = 0; i < rows->rows(); ++i) {

@@ -21,9 +21,13 @@ Matrix::Matrix(arma::mat dense)
 
 Matrix::Matrix(SparseRows sparse)
     : kind_(Kind::sparse), rows_(sparse.rows()), columns_(sparse.columns()) {
-  auto shared = std::make_shared<Sparse>();
-  shared->by_rows = std::move(sparse);
-  sparse_ = std::move(shared);
+  if (std::max(rows_, columns_) > SparseTiles::side) {
+    tiles_ = std::make_shared<const SparseTiles>(std::move(sparse));
+  } else {
+    auto shared = std::make_shared<Sparse>();
+    shared->by_rows = std::move(sparse);
+    sparse_ = std::move(shared);
+  }
   if (has_only_diagonal_entries()) *this = from_diagonal(diagonal());
 }
 
@@ -73,25 +77,21 @@ LinearMap Matrix::to_map() const {
 }
 
 std::size_t Matrix::entry_count() const {
-  if (kind_ == Kind::sparse) return sparse_->by_rows.nonzeros();
+  if (kind_ == Kind::sparse) return tiles_ ? tiles_->nonzeros() : sparse_->by_rows.nonzeros();
   return kind_ == Kind::dense ? rows_ * columns_ : std::max(rows_, columns_);
 }
 
 void Matrix::apply(View in, Span out) const {
   switch (kind_) {
     case Kind::scalar:
-      if (is_zero()) return fill(out, 0.0);
-      return for_entries(out.size(),
-                         [=, scale = scale_](std::size_t i) { out[i] = scale * in[i]; });
     case Kind::diagonal:
-      return for_entries(out.size(), [=, entries = dense_->memptr()](std::size_t i) {
-        out[i] = entries[i] * in[i];
-      });
+      if (is_zero()) return fill(out, 0.0);
+      return for_diagonal([=](std::size_t i, double entry) { out[i] = entry * in[i]; });
     case Kind::dense:
       return blas::gemv(blas::Transpose::no, rows_, columns_, dense_->memptr(), in.data(),
                         out.data());
     case Kind::sparse:
-      return sparse_->by_rows.multiply(in, out);
+      return tiles_ ? tiles_->multiply(in, out) : sparse_->by_rows.multiply(in, out);
     case Kind::matrix_free:
       return call(products_->apply, in, out);
   }
@@ -104,6 +104,7 @@ void Matrix::apply_transpose(View in, Span out) const {
     return blas::gemv(blas::Transpose::yes, rows_, columns_, dense_->memptr(), in.data(),
                       out.data());
   }
+  if (tiles_) return tiles_->multiply_transposed(in, out);
   std::call_once(sparse_->transposed_once,
                  [&] { sparse_->transposed = sparse_->by_rows.transposed(); });
   sparse_->transposed.multiply(in, out);
@@ -116,7 +117,7 @@ void Matrix::call(const LinearMap::Product& product, View in, Span out) {
 }
 
 bool Matrix::has_only_diagonal_entries() const {
-  bool diagonal_only = rows_ == columns_;
+  bool diagonal_only = rows_ == columns_ && (kind_ != Kind::sparse || entry_count() <= rows_);
   if (diagonal_only) {
     for_each([&](std::size_t i, std::size_t j, double) { diagonal_only &= i == j; });
   }
@@ -124,6 +125,7 @@ bool Matrix::has_only_diagonal_entries() const {
 }
 
 arma::vec Matrix::diagonal() const {
+  if (kind_ == Kind::diagonal) return *dense_;
   arma::vec entries(std::min(rows_, columns_), arma::fill::zeros);
   for_each([&](std::size_t i, std::size_t j, double value) {
     if (i == j) entries[i] = value;
@@ -132,12 +134,17 @@ arma::vec Matrix::diagonal() const {
 }
 
 std::shared_ptr<const SparseRows> Matrix::to_rows() const {
+  if (tiles_) return std::make_shared<const SparseRows>(tiles_->to_rows());
   if (kind_ == Kind::sparse) return {sparse_, &sparse_->by_rows};
   std::vector<SparseRows::Entry> entries;
   for_each([&](std::size_t i, std::size_t j, double value) {
     entries.push_back({static_cast<std::uint32_t>(i), static_cast<std::uint32_t>(j), value});
   });
   return std::make_shared<const SparseRows>(rows_, columns_, entries);
+}
+
+SparseRows Matrix::to_transposed_rows() const {
+  return tiles_ ? tiles_->to_transposed_rows() : to_rows()->transposed();
 }
 
 arma::mat Matrix::to_dense() const {

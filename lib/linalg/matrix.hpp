@@ -6,6 +6,7 @@
 #include <string_view>
 
 #include "linalg/sparse_rows.hpp"
+#include "linalg/sparse_tiles.hpp"
 #include "linalg/vector.hpp"
 #include "svip/linear_map.hpp"
 
@@ -58,8 +59,10 @@ class Matrix {
   void apply_transpose(View in, Span out) const;
 
   /// Calls visit(row, column, value) for each non-zero entry; for none if the matrix is not stored.
+  /// Those of any one row or column come in order, but rows may be interleaved.
   template <class Visit>
   void for_each(const Visit& visit) const {
+    if (tiles_) return tiles_->for_each(visit);
     if (kind_ == Kind::sparse) return sparse_->by_rows.for_each(visit);
     if (is_zero() || !is_stored()) return;
     for (std::size_t j = 0; j < columns_; ++j) {
@@ -73,9 +76,21 @@ class Matrix {
     }
   }
 
+  /// For a square matrix that is_diagonal: calls body(i, entry i) as for_entries does, which fuses
+  /// its product with the passes around it.
+  template <class Body>
+  void for_diagonal(const Body& body) const {
+    if (kind_ == Kind::scalar) {
+      return for_entries(rows_, [body, scale = scale_](std::size_t i) { body(i, scale); });
+    }
+    for_entries(rows_, [body, entries = dense_->memptr()](std::size_t i) { body(i, entries[i]); });
+  }
+
   /// These need a stored matrix.
   [[nodiscard]] arma::vec diagonal() const;
+  /// It may be a copy, which lives only as long as the pointer.
   [[nodiscard]] std::shared_ptr<const SparseRows> to_rows() const;
+  [[nodiscard]] SparseRows to_transposed_rows() const;
   [[nodiscard]] arma::mat to_dense() const;
   [[nodiscard]] arma::sp_mat to_sparse() const;
   /// M' weight M, for a stored symmetric weight.
@@ -97,7 +112,9 @@ class Matrix {
   std::size_t columns_ = 0;
   double scale_ = 0.0;
   std::shared_ptr<const arma::mat> dense_;  // a column of entries for Kind::diagonal
+  // Kind::sparse has one of these two.
   std::shared_ptr<const Sparse> sparse_;
+  std::shared_ptr<const SparseTiles> tiles_;
   std::shared_ptr<const Products> products_;
 };
 

@@ -8,24 +8,19 @@
 
 namespace svip::detail {
 
-template <class Source>
-void SparseRows::gather(std::size_t rows, std::size_t columns, const Source& source) {
+void SparseRows::begin_counts(std::size_t rows, std::size_t columns) {
   if (std::max(rows, columns) > max_dimension) {
     reject("a sparse matrix is {} x {}; the limit for each side is {}", rows, columns,
            max_dimension);
   }
   columns_ = columns;
   starts_.assign(rows + 2, 0);
-  source([&](std::size_t row, std::size_t, double) { ++starts_[row + 2]; });
+}
+
+void SparseRows::make_room() {
   std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
   indices_.resize(starts_.back());
   values_.resize(starts_.back());
-  source([&](std::size_t row, std::size_t column, double value) {
-    const std::size_t k = starts_[row + 1]++;
-    indices_[k] = static_cast<std::uint32_t>(column);
-    values_[k] = value;
-  });
-  starts_.pop_back();
 }
 
 SparseRows::SparseRows(std::size_t rows, std::size_t columns, const std::vector<Entry>& entries) {

@@ -50,9 +50,23 @@ class SparseRows {
   [[nodiscard]] arma::sp_mat to_armadillo() const;
 
  private:
+  friend class SparseTiles;
+
   /// Counting sort by row of the entries that source(visit) lists; it is called twice.
   template <class Source>
-  void gather(std::size_t rows, std::size_t columns, const Source& source);
+  void gather(std::size_t rows, std::size_t columns, const Source& source) {
+    begin_counts(rows, columns);
+    source([&](std::size_t row, std::size_t, double) { ++starts_[row + 2]; });
+    make_room();
+    source([&](std::size_t row, std::size_t column, double value) {
+      const std::size_t k = starts_[row + 1]++;
+      indices_[k] = static_cast<std::uint32_t>(column);
+      values_[k] = value;
+    });
+    starts_.pop_back();
+  }
+  void begin_counts(std::size_t rows, std::size_t columns);
+  void make_room();
   void sort_and_merge_rows();
 
   std::size_t columns_ = 0;

@@ -38,6 +38,38 @@ BOOST_AUTO_TEST_CASE(every_kind_multiplies_like_its_dense_matrix) {
   }
 }
 
+BOOST_AUTO_TEST_CASE(a_matrix_of_many_tiles_acts_as_its_entries_do) {
+  using detail::SparseRows;
+  Random random(3);
+  // Full panels, a panel with hardly any entries, and a single short one.
+  for (const auto& [rows, columns, count] : std::vector<std::array<std::size_t, 3>>{
+           {140'000, 70'001, 60'000}, {70'000, 200'000, 50}, {3, 131'072, 30'000}}) {
+    const arma::vec right = normals(random, columns);
+    const arma::vec left = normals(random, rows);
+    arma::vec image(rows, arma::fill::zeros);
+    arma::vec back(columns, arma::fill::zeros);
+    std::vector<SparseRows::Entry> entries;
+    for (std::size_t k = 0; k < count; ++k) {
+      const auto i = static_cast<std::uint32_t>(k == 0 ? rows - 1 : random.below(rows));
+      const auto j = static_cast<std::uint32_t>(k == 0 ? columns - 1 : random.below(columns));
+      entries.push_back({i, j, random.normal()});
+      image[i] += entries.back().value * right[j];
+      back[j] += entries.back().value * left[i];
+    }
+    const SparseRows by_rows(rows, columns, entries);
+    const Matrix matrix(by_rows);
+    arma::vec product(rows, arma::fill::value(inf));
+    matrix.apply(right, product);
+    BOOST_TEST(difference(product, image) < 1e-10);
+    product = arma::vec(columns, arma::fill::value(inf));
+    matrix.apply_transpose(left, product);
+    BOOST_TEST(difference(product, back) < 1e-10);
+    BOOST_TEST(std::ranges::equal(matrix.to_rows()->values(), by_rows.values()));
+    BOOST_TEST(
+        std::ranges::equal(matrix.to_transposed_rows().values(), by_rows.transposed().values()));
+  }
+}
+
 BOOST_AUTO_TEST_CASE(random_graphs_fill_in_and_meshes_do_not) {
   BOOST_TEST(detail::fills_in_hopelessly(40'000, {{detail::PlantedProblem(40'000, 1).M}}));
   BOOST_TEST(!detail::fills_in_hopelessly(40'000, {{detail::DenoisingProblem(200, 1).D}}));
