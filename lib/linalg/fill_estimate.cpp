@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "support/deadline.hpp"
 #include "support/memory.hpp"
@@ -12,42 +13,62 @@ namespace {
 /// A dense factor on a separator this wide takes 4e10 flops.
 constexpr std::size_t hopeless_width = 5000;
 
-/// The pattern of the stacked matrices, without the dense rows and columns that an ordering would
-/// put last anyway.
-SparseRows incidence(std::size_t variables, const std::vector<PlacedMatrix>& matrices) {
-  const auto dense = static_cast<std::uint32_t>(std::sqrt(static_cast<double>(variables)));
-  std::vector<SparseRows::Entry> entries;
-  std::vector<std::uint32_t> in_column(variables);
+/// A list of members for each of a number of owners.
+class Lists {
+ public:
+  /// source(visit) calls visit(owner, member) for each pair; it is called twice.
+  template <class Source>
+  Lists(std::size_t owners, const Source& source) : starts_(owners + 2) {
+    source([&](std::size_t owner, std::size_t) { ++starts_[owner + 2]; });
+    std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
+    members_.resize(starts_.back());
+    source([&](std::size_t owner, std::size_t member) {
+      members_[starts_[owner + 1]++] = static_cast<std::uint32_t>(member);
+    });
+  }
+
+  [[nodiscard]] std::span<const std::uint32_t> of(std::size_t owner) const {
+    return {members_.data() + starts_[owner], members_.data() + starts_[owner + 1]};
+  }
+
+ private:
+  std::vector<std::size_t> starts_;
+  std::vector<std::uint32_t> members_;
+};
+
+/// Calls visit(row, variable) for each entry of the stacked matrices.
+template <class Visit>
+void for_each_place(const std::vector<PlacedMatrix>& matrices, const Visit& visit) {
   std::size_t rows = 0;
   for (const PlacedMatrix& placed : matrices) {
-    std::vector<std::uint32_t> in_row(placed.matrix.rows());
-    placed.matrix.for_each([&](std::size_t i, std::size_t j, double) {
-      ++in_row[i];
-      ++in_column[placed.offset + j];
-    });
-    entries.reserve(entries.size() + placed.matrix.entry_count());
-    placed.matrix.for_each([&](std::size_t i, std::size_t j, double) {
-      if (in_row[i] > dense || in_column[placed.offset + j] > dense) return;
-      entries.push_back({static_cast<std::uint32_t>(rows + i),
-                         static_cast<std::uint32_t>(placed.offset + j), 1.0});
-    });
+    placed.matrix.for_each(
+        [&](std::size_t i, std::size_t j, double) { visit(rows + i, placed.offset + j); });
     rows += placed.matrix.rows();
   }
-  return {rows, variables, entries};
 }
 
 }  // namespace
 
 bool fills_in_hopelessly(std::size_t variables, const std::vector<PlacedMatrix>& matrices) {
   if (variables <= hopeless_width) return false;
-  const SparseRows by_rows = incidence(variables, matrices);
-  const SparseRows by_columns = by_rows.transposed();
+  std::size_t rows = 0;
+  for (const PlacedMatrix& placed : matrices) rows += placed.matrix.rows();
+  const Lists by_rows(rows, [&](const auto& visit) { for_each_place(matrices, visit); });
+  const Lists by_columns(variables, [&](const auto& visit) {
+    for_each_place(matrices, [&](std::size_t i, std::size_t j) { visit(j, i); });
+  });
+  // An ordering would put dense rows and columns last, so they count as seen from the start.
+  const auto dense = static_cast<std::size_t>(std::sqrt(variables));
+  std::vector<bool> row_seen(rows);
+  std::vector<bool> seen(variables);
+  for (std::size_t i = 0; i < rows; ++i) row_seen[i] = by_rows.of(i).size() > dense;
+  for (std::size_t j = 0; j < variables; ++j) seen[j] = by_columns.of(j).size() > dense;
+  const std::vector<bool> is_dense = row_seen;
+  const auto is_sparse = [&](std::uint32_t row) { return !is_dense[row]; };
 
   // Each level of a breadth-first search separates the graph. In a mesh the levels stay near
   // sqrt(n); in a random graph one of them holds most of the variables.
-  const auto limit = std::max(hopeless_width, 16 * static_cast<std::size_t>(std::sqrt(variables)));
-  std::vector<bool> row_seen(by_rows.rows());
-  std::vector<bool> seen(variables);
+  const auto limit = std::max(hopeless_width, 16 * dense);
   std::vector<std::uint32_t> level;
   std::vector<std::uint32_t> next;
   for (std::uint32_t root = 0; root < variables; ++root) {
@@ -59,11 +80,12 @@ bool fills_in_hopelessly(std::size_t variables, const std::vector<PlacedMatrix>&
       std::size_t width = 0;
       for (const std::uint32_t variable : level) {
         // A variable in two rows or fewer is eliminated without much fill.
-        if (by_columns.columns_of(variable).size() > 2 && ++width > limit) return true;
-        for (const std::uint32_t row : by_columns.columns_of(variable)) {
+        if (std::ranges::count_if(by_columns.of(variable), is_sparse) > 2 && ++width > limit)
+          return true;
+        for (const std::uint32_t row : by_columns.of(variable)) {
           if (row_seen[row]) continue;
           row_seen[row] = true;
-          for (const std::uint32_t neighbour : by_rows.columns_of(row)) {
+          for (const std::uint32_t neighbour : by_rows.of(row)) {
             if (!seen[neighbour]) next.push_back(neighbour);
             seen[neighbour] = true;
           }
