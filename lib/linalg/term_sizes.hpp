@@ -10,6 +10,10 @@ void add_term_sizes(const Matrix& matrix, View u, Span sums);
 /// The same for M'.
 void add_transposed_term_sizes(const Matrix& matrix, View u, Span sums);
 
+/// out += M u, and the sizes of its terms as above, in one pass that needs no transposed copy.
+void add_product(const Matrix& matrix, View u, Span out, Span sums);
+void add_transposed_product(const Matrix& matrix, View u, Span out, Span sums);
+
 /// A fixed pattern of +1 and -1 that looks random.
 inline double random_sign(std::size_t index) {
   const std::uint64_t mixed = (index + 1) * 0x9E3779B97F4A7C15ULL;

@@ -75,6 +75,11 @@ arma::vec BlockOperator::constant() const {
   return result;
 }
 
+Span BlockOperator::workspace(std::size_t size) {
+  if (work_.n_elem < size) work_.zeros(size);
+  return Span(work_).first(size);
+}
+
 void BlockOperator::add_term_sizes(View u, Span sums) {
   for_entries(u.size(), [&](std::size_t i) { sums[i] += std::abs(slope_[i] * u[i]); });
   for (const auto& piece : pieces_) {
@@ -82,13 +87,14 @@ void BlockOperator::add_term_sizes(View u, Span sums) {
     if (linear != nullptr && !linear->squared) {
       detail::add_term_sizes(linear->matrix, piece.read(u), piece.of(sums));
     } else if (linear != nullptr) {
-      arma::vec image(linear->matrix.rows());
+      const Span image = workspace(linear->matrix.rows());
       linear->matrix.apply(piece.read(u), image);
       add_transposed_term_sizes(linear->matrix, image, piece.of(sums));
     } else if (piece.action->traits().has_values) {
-      arma::vec value(piece.size);
+      const Span value = workspace(piece.size);
       piece.action->evaluate(piece.read(u), value);
-      add_scaled(piece.of(sums), 1.0, arma::vec(arma::abs(value)));
+      for_entries(piece.size,
+                  [=, own = piece.of(sums)](std::size_t i) { own[i] += std::abs(value[i]); });
     }
   }
 }
@@ -101,22 +107,13 @@ void BlockOperator::apply_transpose(View d, Span out, Span sums) const {
   for (const auto& piece : pieces_) {
     const MonotoneMap::Linear* linear = piece.action->linear();
     if (linear == nullptr) continue;
-    if (!linear->squared && linear->matrix.is_stored()) {
-      // Entry by entry, since a transposed product would keep a second copy of the matrix.
-      linear->matrix.for_each([&](std::size_t i, std::size_t j, double value) {
-        const double term = value * d[piece.offset + i];
-        out[piece.offset + j] += term;
-        sums[piece.offset + j] += std::abs(term);
-      });
+    if (!linear->squared) {
+      add_transposed_product(linear->matrix, piece.read(d), piece.of(out), piece.of(sums));
       continue;
     }
-    arma::vec inner = to_vector(piece.read(d));
+    arma::vec inner(linear->matrix.rows(), arma::fill::zeros);
     arma::vec inner_sizes = inner;
-    if (linear->squared) {
-      inner = inner_sizes = arma::zeros(linear->matrix.rows());
-      linear->matrix.apply(piece.read(d), inner);
-      detail::add_term_sizes(linear->matrix, piece.read(d), inner_sizes);
-    }
+    add_product(linear->matrix, piece.read(d), inner, inner_sizes);
     linear->matrix.apply_transpose(inner, piece.of(out));
     add_transposed_term_sizes(linear->matrix, inner_sizes, piece.of(sums));
   }

@@ -97,11 +97,14 @@ class BlockOperator {
   [[nodiscard]] arma::vec diagonal() const;
 
  private:
+  Span workspace(std::size_t size);
+
   arma::vec slope_;
   arma::vec offset_;
   double constant_ = 0.0;
   std::vector<Piece<MonotoneMap>> pieces_;  // in order
   std::string defect_;
+  arma::vec work_;
 };
 
 }  // namespace svip::detail

@@ -3,6 +3,7 @@
 #include <armadillo>
 #include <array>
 #include <optional>
+#include <utility>
 
 #include "linalg/vector.hpp"
 
@@ -19,12 +20,20 @@ inline constexpr double sane_size = 1e6;
 template <class Passes>
 std::optional<arma::vec> first_clean(const arma::vec& v, const arma::vec& units,
                                      const Passes& passes) {
-  const arma::vec sizes = arma::abs(v / units);
-  const double largest = max_norm(sizes);
+  const auto size = [&](std::size_t k) { return std::abs(v[k] / units[k]); };
+  const double largest = largest_of(v.n_elem, size);
   if (!(largest > 0.0 && largest < infinity)) return std::nullopt;
+  const double norm =
+      largest_of(v.n_elem, [&](std::size_t k) { return size(k) > 0.0 ? v[k] : 0.0; });
+  arma::vec cleaned(v.n_elem, arma::fill::none);
+  double last_count = 0.0;
   for (const double noise : {1e-13, 1e-10, 1e-7, 1e-4}) {
-    arma::vec cleaned = v % (sizes >= noise * largest) / max_norm(v);
-    if (passes(cleaned)) return cleaned;
+    const double count = sum_of(v.n_elem, [&](std::size_t k) {
+      const bool is_kept = size(k) >= noise * largest;
+      cleaned[k] = is_kept ? v[k] / norm : 0.0;
+      return is_kept ? 1.0 : 0.0;
+    });
+    if (count != std::exchange(last_count, count) && passes(cleaned)) return cleaned;
   }
   return std::nullopt;
 }

@@ -18,9 +18,10 @@ InequalityResiduals::InequalityResiduals(BoundProblem& problem, const Units& uni
       is_mixed_(problem.rows().offset),
       point_(problem.rows().end()),
       forces_(point_.n_elem),
-      terms_(point_.n_elem),
-      steps_(point_.n_elem),
+      terms_(point_.n_elem, arma::fill::none),
+      steps_(point_.n_elem, arma::fill::none),
       moved_(point_.n_elem) {
+  if (is_small_) curvature_ = arma::join_cols(problem.x.op().diagonal(), problem.y.op().diagonal());
   for (const BoundProblem::Part& part : problem.parts()) {
     const auto mark = [&](const Range& range) {
       for (std::size_t i = range.offset; i < range.end(); ++i) is_mixed_[part.offset + i] = true;
@@ -119,7 +120,8 @@ void InequalityResiduals::add_probed_terms(const BoundProblem::Part& part) {
   constexpr double move = 1e-3;
   const View u = part.read(point_);
   const Span near = part.of(steps_);
-  arma::vec value(part.size);
+  probed_value_.set_size(problem_.rows().offset);
+  const Span value = part.of(probed_value_);
   part.block.op().evaluate(u, value);
   for (const bool all_alike : {true, false}) {
     for_entries(u.size(), [=](std::size_t i) {
@@ -180,7 +182,7 @@ double InequalityResiduals::entrywise_residual(const BoundProblem::Part& part) {
 
 void InequalityResiduals::note_cancellation(const BoundProblem::Part& part, View scales) {
   constexpr double lost = 1e-3;  // three of the tolerance's digits
-  const arma::vec curvature = part.block.op().diagonal();
+  const View curvature = part.read(curvature_);
   const BlockSet& set = part.block.set();
   const View u = part.read(point_);
   for (std::size_t i = 0; i < u.size(); ++i) {

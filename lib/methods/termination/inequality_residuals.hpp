@@ -41,6 +41,8 @@ class InequalityResiduals {
   /// For each variable, whether a projection or a resolvent other than a box acts on it.
   std::vector<bool> is_mixed_;
   bool saw_cancellation_ = false;
+  arma::vec curvature_;  // of each variable, if the problem is small
+  arma::vec probed_value_;
   // These are laid out as the unknowns are.
   arma::vec point_;
   arma::vec forces_;  // A' lambda and B' lambda; then A x + B y - b

@@ -13,12 +13,11 @@ class CertificateCheck {
   CertificateCheck(BoundProblem& problem, const Units& units)
       : problem_(problem),
         units_(units),
-        constant_(
-            arma::join_cols(problem.x.op().constant(), problem.y.op().constant(), -problem.b)),
-        steps_(constant_.n_elem),
-        pull_(constant_.n_elem),
-        terms_(constant_.n_elem),
-        work_(constant_.n_elem) {
+        steps_(problem.rows().offset, arma::fill::none),
+        pull_(problem.rows().end(), arma::fill::none),
+        terms_(pull_.n_elem, arma::fill::none) {
+    // A box needs no steps.
+    if (problem.x.set().pieces().empty() && problem.y.set().pieces().empty()) return;
     for (std::size_t k = 0; k < steps_.n_elem; ++k) {
       steps_[k] = units.of_unknown(k) / units.of_equation(k);
     }
@@ -40,9 +39,17 @@ class CertificateCheck {
       }
     }
     find_pull(d);
-    double magnitude =
-        sum_of(d.size(), [&](std::size_t k) { return std::abs(constant_[k] * d[k]); });
-    double largest_value = dot(constant_, d);
+    double largest_value = 0.0;
+    double magnitude = 0.0;
+    const auto add_constant = [&](double sign, View constant, View along) {
+      largest_value += sign * dot(constant, along);
+      magnitude +=
+          sum_of(along.size(), [=](std::size_t k) { return std::abs(constant[k] * along[k]); });
+    };
+    for (const BoundProblem::Part& part : problem_.parts()) {
+      if (max_norm(part.read(d)) > 0.0) add_constant(1.0, part.block.op().constant(), part.read(d));
+    }
+    add_constant(-1.0, problem_.b, problem_.rows().read(d));
     // What is only rounding counts as zero, whether its bound is huge or absent.
     double leftover = 0.0;
     for (std::size_t k = 0; k < d.size(); ++k) {
@@ -78,37 +85,34 @@ class CertificateCheck {
     pull_.zeros();
     terms_.zeros();
     for (const BoundProblem::Part& part : problem_.parts()) {
-      part.block.op().apply_transpose(part.read(d), part.of(pull_), part.of(terms_));
-      part.matrix.apply_transpose(rows.read(d), part.of(work_));
-      add_scaled(part.of(pull_), 1.0, part.read(work_));
-      add_transposed_term_sizes(part.matrix, rows.read(d), part.of(terms_));
-      part.matrix.apply(part.read(d), rows.of(work_));
-      add_scaled(rows.of(pull_), -1.0, rows.read(work_));
-      add_term_sizes(part.matrix, part.read(d), rows.of(terms_));
+      if (max_norm(part.read(d)) > 0.0) {
+        part.block.op().apply_transpose(part.read(d), part.of(pull_), part.of(terms_));
+        add_product(part.matrix, part.read(d), rows.of(pull_), rows.of(terms_));
+      }
+      add_transposed_product(part.matrix, rows.read(d), part.of(pull_), part.of(terms_));
     }
+    for (double& entry : rows.of(pull_)) entry = -entry;
   }
 
   BoundProblem& problem_;
   const Units& units_;
-  arma::vec constant_;
   arma::vec steps_;
   arma::vec pull_;
   arma::vec terms_;
-  arma::vec work_;
 };
 
 }  // namespace
 
 std::optional<Point> prove_no_solution(BoundProblem& problem, const Units& units, View direction) {
   CertificateCheck check(problem, units);
-  arma::vec drift = to_vector(direction);
+  arma::vec unit = units.of_unknowns();
+  // Where the map is not affine the certificate is zero; in infinite units, so is any drift.
   for (const BoundProblem::Part& part : problem.parts()) {
     for (const auto& piece : part.block.op().pieces()) {
-      if (piece.action->linear() == nullptr) fill(piece.of(part.of(drift)), 0.0);
+      if (piece.action->linear() == nullptr) fill(piece.of(part.of(unit)), infinity);
     }
   }
-  const arma::vec unit = units.of_unknowns().head(drift.n_elem);
-  const std::optional<arma::vec> found = first_clean(drift, unit, [&](arma::vec& d) {
+  const std::optional<arma::vec> found = first_clean(borrow(direction), unit, [&](arma::vec& d) {
     check.restrict(d);
     return check.passes(d);
   });
