@@ -1,5 +1,6 @@
 // Each phase of an iteration by itself, for the paper's calibration and for the planted problem.
 #include "linalg/psd_projection.hpp"
+#include "methods/anderson.hpp"
 #include "tests/support/stepper.hpp"
 #include "yardsticks.hpp"
 

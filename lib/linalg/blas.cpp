@@ -17,8 +17,6 @@ void dsyev_(const char*, const char*, const int*, double*, const int*, double*, 
 void ssyev_(const char*, const char*, const int*, float*, const int*, float*, float*, const int*,
             int*, std::size_t, std::size_t);
 void dpotrf_(const char*, const int*, double*, const int*, int*, std::size_t);
-void dgesdd_(const char*, const int*, const int*, double*, const int*, double*, double*, const int*,
-             double*, const int*, double*, const int*, int*, int*, std::size_t);
 }
 // NOLINTEND(readability-identifier-naming,readability-named-parameter)
 
@@ -120,17 +118,6 @@ int syev(Size n, T* a, T* values, T* work, int work_size) {
   const int lead = stride(n);
   int info = 0;
   routine<T>(ssyev_, dsyev_)("V", "L", &order, a, &lead, values, work, &work_size, &info, 1, 1);
-  return info;
-}
-
-int gesdd(Size m, Size n, double* a, double* values, double* u, double* vt, double* work,
-          int work_size, int* integers) {
-  const int rows = count(m);
-  const int columns = count(n);
-  const int rank = std::min(rows, columns);
-  int info = 0;
-  dgesdd_("S", &rows, &columns, a, &rows, values, u, &rows, vt, &rank, work, &work_size, integers,
-          &info, 1);
   return info;
 }
 

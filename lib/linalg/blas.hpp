@@ -55,7 +55,5 @@ template <class T>
 int syevd(Size n, T* a, T* values, T* work, int work_size, int* integers, int integer_count);
 template <class T>
 int syev(Size n, T* a, T* values, T* work, int work_size);
-int gesdd(Size m, Size n, double* a, double* values, double* u, double* vt, double* work,
-          int work_size, int* integers);
 
 }  // namespace svip::detail::blas

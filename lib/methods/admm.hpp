@@ -9,7 +9,9 @@ namespace svip::detail {
 /// The sequential method of Gabay and Mercier, with relaxation and proximal terms.
 ///
 /// It is written as a fixed point in v = lambda + H B y, which is firmly non-expansive and so suits
-/// Anderson's method. A block joins the state only if its prediction has a proximal term.
+/// Anderson's method. A block joins the state only if its prediction has a proximal term. If x
+/// does, with the centre c, then v + H (A c - b) takes the place of v. That saves a product, and is
+/// the primal-dual method of Chambolle and Pock.
 class Admm final : public TwoBlockMethod {
  public:
   Admm(Splitting& splitting, Run& run);
@@ -28,17 +30,20 @@ class Admm final : public TwoBlockMethod {
     const Matrix& matrix;
     Prediction& prediction;
     Span predicted;
-    Range in_state;   ///< empty if the last prediction serves as the centre
-    arma::vec image;  ///< the matrix times the last prediction
-    arma::vec centre;
+    Range in_state;    ///< empty if the last prediction serves as the centre
+    arma::vec image;   ///< the matrix times the last prediction
+    arma::vec centre;  ///< its copy, for a solve that cannot work in place
     arma::vec force;
   };
 
   /// Sets the block's centre and its image from the state.
   static View load_centre(BlockState& state, View w);
   static void solve_block(BlockState& state, View centre, View multiplier);
-  /// out = H (A x + B y - b), from the images.
-  void weigh_residual(Span out);
+  /// out = the multiplier that the state implies, at the y whose image is held.
+  void find_multiplier(View w, Span out);
+  /// out = from + factor H (A x + B y - b), from the images.
+  void add_residual(View from, double factor, Span out);
+  [[nodiscard]] bool has_x_in_state() const { return x_.in_state.size > 0; }
   void encode_candidate(Span w);
 
   Splitting& splitting_;
@@ -46,7 +51,6 @@ class Admm final : public TwoBlockMethod {
   BlockState x_;
   BlockState y_;
   bool at_start_ = false;
-  arma::vec residual_;
   arma::vec multiplier_;
   arma::vec weights_;
   arma::vec previous_;

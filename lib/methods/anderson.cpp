@@ -58,9 +58,7 @@ void Anderson::restart() {
 }
 
 void Anderson::advance(Span w, View image, double safe_fraction, View weights) {
-  const double length = std::sqrt(sum_of(w.size(), [=](std::size_t i) {
-    return square((weights.empty() ? 1.0 : weights[i]) * (image[i] - w[i]));
-  }));
+  const double length = residual_norm(w, image, weights);
   const bool was_long =
       extrapolated_ &&
       max_norm(View(coefficients_).first(std::min(recorded_ - 1, memory_))) > long_jump;
@@ -86,9 +84,7 @@ void Anderson::advance(Span w, View image, double safe_fraction, View weights) {
     ++extrapolations_;
     extrapolate(w);
   } else {
-    for_entries(w.size(), [=](std::size_t i) {
-      w[i] = image[i] + (safe_fraction - 1.0) * (image[i] - w[i]);
-    });
+    take_safe_step(w, image, safe_fraction);
   }
 }
 

@@ -3,27 +3,22 @@
 #include <armadillo>
 #include <array>
 
-#include "linalg/vector.hpp"
+#include "methods/accelerator.hpp"
 
 namespace svip::detail {
 
 /// Safeguarded type-II Anderson acceleration of a fixed-point iteration w -> T(w).
 ///
 /// The history holds differences, which single precision stores well, at half the memory and time.
-class Anderson {
+class Anderson final : public Accelerator {
  public:
   static constexpr std::size_t max_memory = 10;
 
   /// With no memory it takes the plain steps.
   Anderson(std::size_t size, std::size_t memory);
 
-  /// Moves w to the next point to try, given image = T(w). The method is proved to converge with
-  /// the step w + safe_fraction (image - w), and that is the step to fall back on. Residuals are
-  /// measured as |weights * (T(w) - w)|; empty weights are ones.
-  void advance(Span w, View image, double safe_fraction, View weights);
-
-  /// Forgets the history, as is needed when T changes.
-  void reset();
+  void advance(Span w, View image, double safe_fraction, View weights) override;
+  void reset() override;
   /// Starts afresh, on another problem.
   void restart();
 

@@ -53,6 +53,10 @@ std::size_t BoundProblem::work() const {
 
 void BoundProblem::constraint_residual(View x_values, View y_values, Span out) {
   A.apply(x_values, out);
+  if (B.is_diagonal() && !B.is_zero()) {
+    return B.for_diagonal(
+        [=, b = b.memptr()](std::size_t i, double entry) { out[i] += entry * y_values[i] - b[i]; });
+  }
   B.apply(y_values, image_);
   for_entries(out.size(), [out, image = image_.memptr(), b = b.memptr()](std::size_t i) {
     out[i] += image[i] - b[i];

@@ -149,9 +149,12 @@ View Descent::change(View w) {
 }
 
 void Descent::update_weights() {
-  weights_ =
-      arma::sqrt(arma::join_cols(borrow(x_.prediction.metric()), borrow(y_.prediction.metric()),
-                                 1.0 / (settings_.tau * splitting_.H().diagonal())));
+  weights_.set_size(splitting_.candidate().size());
+  const auto parts = splitting_.problem.parts();
+  assign(parts[0].of(weights_), x_.prediction.metric());
+  assign(parts[1].of(weights_), y_.prediction.metric());
+  weights_.tail(residual_.n_elem) = 1.0 / (settings_.tau * splitting_.H().diagonal());
+  weights_ = arma::sqrt(weights_);
 }
 
 }  // namespace svip::detail

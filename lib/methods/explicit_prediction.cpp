@@ -10,14 +10,13 @@ class ExplicitPrediction final : public Prediction {
  public:
   ExplicitPrediction(Inclusion& block, arma::vec diagonal)
       : block_(block),
-        diagonal_(std::move(diagonal)),
         step_(block,
               {[&block](View u, Span value) { block.evaluate_forward(u, value); },
                [&block](View metric, Span u) { block.resolve(metric, u); },
                [&block](Span metric) { block.admit(metric); }},
-              block.forward_shape()) {}
+              std::move(diagonal), block.forward_shape()) {}
 
-  void set_penalty(double rho) override { step_.set_base(rho, diagonal_); }
+  void set_penalty(double rho) override { step_.set_penalty(rho); }
   void predict(View centre, View force, Span u) override { step_.take(centre, force, u); }
   Direction direction(View /*centre*/, View /*u*/) override { return step_.direction(); }
 
@@ -31,7 +30,6 @@ class ExplicitPrediction final : public Prediction {
 
  private:
   Inclusion& block_;
-  arma::vec diagonal_;
   ForwardStep step_;
 };
 

@@ -71,11 +71,13 @@ LinearSystem assemble(const Subproblem& subproblem, const arma::vec& proximal) {
 
 class FactorisedPrediction final : public Prediction {
  public:
-  FactorisedPrediction(const Subproblem& subproblem, Metric metric, LinearSystem system)
+  FactorisedPrediction(const Subproblem& subproblem, Metric metric, LinearSystem system,
+                       SparseFactor::Cost cost)
       : block_(subproblem.block),
         factor_(subproblem.factor),
         metric_(std::move(metric)),
         system_(std::move(system)),
+        cost_(cost),
         is_proximal_(subproblem.R && !subproblem.R->is_zero()),
         increment_(system_.fixed.n_rows) {}
 
@@ -101,6 +103,7 @@ class FactorisedPrediction final : public Prediction {
   [[nodiscard]] View metric() const override { return metric_.diagonal(); }
   [[nodiscard]] bool is_proximal() const override { return is_proximal_; }
   [[nodiscard]] bool is_factorised() const override { return true; }
+  [[nodiscard]] SparseFactor::Cost factor_cost() const override { return cost_; }
   [[nodiscard]] std::string name() const override { return std::string(factor_.name()); }
 
  private:
@@ -108,6 +111,7 @@ class FactorisedPrediction final : public Prediction {
   SparseFactor& factor_;
   Metric metric_;
   LinearSystem system_;
+  SparseFactor::Cost cost_;
   bool is_proximal_;
   arma::vec increment_;
 };
@@ -125,13 +129,13 @@ std::unique_ptr<Prediction> make_factorised_prediction(const Subproblem& subprob
 
   arma::vec proximal = (subproblem.R ? 0.0 : least_proximal_share) * gram.diagonal;
   LinearSystem system = assemble(subproblem, proximal);
-  if (!is_affordable(subproblem.factor.prepare(system.kind, system.at(subproblem.rho)),
-                     data_entries)) {
+  const SparseFactor::Cost cost = subproblem.factor.prepare(system.kind, system.at(subproblem.rho));
+  if (!is_affordable(cost, data_entries)) {
     subproblem.factor.release();
     return nullptr;
   }
   return std::make_unique<FactorisedPrediction>(
-      subproblem, Metric(subproblem, gram, std::move(proximal)), std::move(system));
+      subproblem, Metric(subproblem, gram, std::move(proximal)), std::move(system), cost);
 }
 
 }  // namespace svip::detail

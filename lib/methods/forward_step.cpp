@@ -5,17 +5,16 @@
 
 namespace svip::detail {
 
-ForwardStep::ForwardStep(Inclusion& block, Maps maps, arma::vec shape)
+ForwardStep::ForwardStep(Inclusion& block, Maps maps, arma::vec diagonal, arma::vec shape)
     : block_(block),
       maps_(std::move(maps)),
-      base_(block.size(), arma::fill::zeros),
+      diagonal_(std::move(diagonal)),
       shape_(std::move(shape)),
       centre_value_(block.size(), arma::fill::zeros),
-      value_(block.size(), arma::fill::zeros),
-      d_(block.size(), arma::fill::zeros) {}
+      value_(block.size(), arma::fill::zeros) {}
 
-void ForwardStep::set_base(double rho, const arma::vec& diagonal) {
-  base_ = rho * diagonal;
+void ForwardStep::set_penalty(double rho) {
+  rho_ = rho;
   rebuild_metric();
 }
 
@@ -25,7 +24,7 @@ void ForwardStep::set_shape(arma::vec shape) {
 }
 
 void ForwardStep::rebuild_metric() {
-  metric_ = base_ + weight_ * shape_;
+  metric_ = rho_ * diagonal_ + weight_ * shape_;
   maps_.admit(metric_);
 }
 
@@ -64,7 +63,7 @@ double ForwardStep::measure(View centre, View u) {
   const View shape = shape_;
   const View centre_value = centre_value_;
   const View value = value_;
-  const Span d = d_;
+  const Span d = value_;
   const auto [delta2, product, error2, shaped2, point2] =
       sum_entries<5>(u.size(), [=](std::size_t i) {
         const double delta = centre[i] - u[i];

@@ -27,11 +27,10 @@ class ForwardStep {
     std::function<void(Span metric)> admit;
   };
 
-  /// E is a multiple of `shape`.
-  ForwardStep(Inclusion& block, Maps maps, arma::vec shape);
+  /// The base is rho diag(diagonal), and E is a multiple of `shape`.
+  ForwardStep(Inclusion& block, Maps maps, arma::vec diagonal, arma::vec shape);
 
-  /// base = rho * diagonal; it is zero until this is called.
-  void set_base(double rho, const arma::vec& diagonal);
+  void set_penalty(double rho);
   void set_shape(arma::vec shape);
   const Direction& take(View centre, View force, Span u);
 
@@ -48,15 +47,15 @@ class ForwardStep {
 
   Inclusion& block_;
   Maps maps_;
-  arma::vec base_;
+  double rho_ = 0.0;
+  arma::vec diagonal_;
   arma::vec shape_;
   arma::vec metric_;
   double weight_ = 1.0;  // E = weight * shape
   double worst_strain_ = 0.0;
   bool changed_ = false;
   arma::vec centre_value_;
-  arma::vec value_;
-  arma::vec d_;
+  arma::vec value_;  // F(u), and then d
   Direction direction_;
 };
 

@@ -4,8 +4,7 @@
 
 namespace svip::detail {
 
-Outcome iterate(Iteration& method, Span w, std::size_t memory, const Judge& judge, Run& run) {
-  Anderson anderson(w.size(), memory);
+Outcome iterate(Iteration& method, Span w, Accelerator& accelerator, const Judge& judge, Run& run) {
   arma::vec image(w.size(), arma::fill::none);
   for (;;) {
     run.begin_iteration();
@@ -20,14 +19,14 @@ Outcome iterate(Iteration& method, Span w, std::size_t memory, const Judge& judg
     if (is_verdict(outcome)) return outcome;
     if (is_over || outcome == Outcome::handed_over) return Outcome::open;
 
-    if (method.retune(w)) {
-      anderson.reset();
+    if (accelerator.allows_change() && method.retune(w)) {
+      accelerator.reset();
       continue;
     }
     const Iteration::Step step = method.correct(w, image);
     const auto timer = run.time(Phase::acceleration);
-    if (step.map_changed) anderson.reset();
-    anderson.advance(w, image, step.safe_fraction, method.weights());
+    if (step.map_changed) accelerator.reset();
+    accelerator.advance(w, image, step.safe_fraction, method.weights());
   }
 }
 

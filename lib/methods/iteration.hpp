@@ -4,7 +4,7 @@
 #include <functional>
 
 #include "linalg/vector.hpp"
-#include "methods/anderson.hpp"
+#include "methods/accelerator.hpp"
 #include "methods/run.hpp"
 
 namespace svip::detail {
@@ -33,7 +33,7 @@ class Iteration {
 /// Looks at the candidate after a prediction.
 using Judge = std::function<Outcome()>;
 
-/// Runs the method from w until the judge or a limit ends it. `memory` is Anderson's; 0 is none.
-Outcome iterate(Iteration& method, Span w, std::size_t memory, const Judge& judge, Run& run);
+/// Runs the method from w until the judge or a limit ends it.
+Outcome iterate(Iteration& method, Span w, Accelerator& accelerator, const Judge& judge, Run& run);
 
 }  // namespace svip::detail

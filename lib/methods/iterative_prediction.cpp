@@ -20,7 +20,7 @@ class IterativePrediction final : public Prediction {
               {[this](View u, Span value) { evaluate(u, value); },
                [this](View metric, Span u) { resolve(metric, u); },
                [this](Span metric) { admit(metric); }},
-              block.forward_shape()),
+              arma::zeros(block.size()), block.forward_shape()),
         anderson_(block.size(), Anderson::max_memory),
         centre_(block.size()),
         point_(block.size()),

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "linalg/term_sizes.hpp"
 #include "support/random.hpp"
 
 namespace svip::detail {
@@ -26,6 +27,21 @@ double power_iteration(const Subproblem& subproblem, const arma::vec& scaling) {
     estimate = norm(u);
   }
   return estimate;
+}
+
+/// The row sums of |A|' H |A|, in the units of the block's stiffness. With softened rows they are
+/// the column half of Pock and Chambolle's scaling.
+arma::vec gershgorin_bound(const Subproblem& subproblem) {
+  arma::vec units(subproblem.A.columns());
+  for (std::size_t j = 0; j < units.n_elem; ++j) {
+    units[j] = 1.0 / std::sqrt(subproblem.block.stiffness(j));
+  }
+  arma::vec rows(subproblem.A.rows(), arma::fill::zeros);
+  add_term_sizes(subproblem.A, units, rows);
+  subproblem.H.apply(rows, rows);
+  arma::vec sums(units.n_elem, arma::fill::zeros);
+  add_transposed_term_sizes(subproblem.A, rows, sums);
+  return sums / units;
 }
 
 }  // namespace
@@ -56,8 +72,13 @@ arma::vec majorise_gram(const Subproblem& subproblem, const Gram& gram) {
   constexpr double margin = 1.05;
   arma::vec bound = gram.diagonal;
   if (gram.is_diagonal) return bound;
-  const double factor =
-      margin * std::max(1.0, power_iteration(subproblem, 1.0 / arma::sqrt(gram.diagonal)));
+  if (subproblem.A.is_stored() && subproblem.H.is_diagonal()) {
+    bound = arma::max(bound, gershgorin_bound(subproblem));
+  }
+  arma::vec scaling = 1.0 / arma::sqrt(bound);
+  for (std::size_t j = 0; j < bound.n_elem; ++j) scaling[j] *= gram.isolated[j] ? 0.0 : 1.0;
+  const double largest = power_iteration(subproblem, scaling);
+  const double factor = margin * (largest > 0.0 ? largest : 1.0);
   for (std::size_t j = 0; j < bound.n_elem; ++j) bound[j] *= gram.isolated[j] ? 1.0 : factor;
   return bound;
 }

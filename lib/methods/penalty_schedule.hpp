@@ -11,13 +11,18 @@ namespace svip::detail {
 /// finite in number, so the method's proof holds from the last one on.
 class PenaltySchedule {
  public:
+  /// How soon one look follows another. A hasty schedule looks at every second iteration at first.
+  enum class Pace { steady, hasty };
+
   /// A factor nearer to 1 than `threshold` is not worth a restart.
-  PenaltySchedule(std::int64_t first, double threshold) : next_(first), threshold_(threshold) {}
+  PenaltySchedule(std::int64_t first, double threshold, Pace pace = Pace::steady)
+      : next_(first), gap_(pace == Pace::hasty ? 2 : 10), threshold_(threshold), pace_(pace) {}
 
   bool is_due(std::int64_t iteration) {
     if (iteration < next_ || changes_ >= max_changes) return false;
     next_ = iteration + gap_;
-    gap_ += gap_ / 4;
+    if (pace_ == Pace::steady || ++looks_ > hasty_looks)
+      gap_ += std::max<std::int64_t>(1, gap_ / 4);
     return true;
   }
 
@@ -31,10 +36,14 @@ class PenaltySchedule {
 
  private:
   static constexpr int max_changes = 50;
+  /// Half the changes are left for a long run.
+  static constexpr int hasty_looks = max_changes / 2;
 
   std::int64_t next_;
-  std::int64_t gap_ = 10;
+  std::int64_t gap_;
   double threshold_;
+  Pace pace_;
+  int looks_ = 0;
   double total_ = 1.0;
   int changes_ = 0;
 };

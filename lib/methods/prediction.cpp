@@ -40,6 +40,7 @@ bool suits_resolvent(const Subproblem& subproblem, const Matrix& R, const Gram& 
 }  // namespace
 
 std::unique_ptr<Prediction> choose_prediction(const Subproblem& subproblem) {
+  if (!subproblem.R && !subproblem.A.is_stored()) return nullptr;
   Inclusion& block = subproblem.block;
   const Gram gram = inspect_gram(subproblem);
   const std::optional<Matrix>& R = subproblem.R;
@@ -51,18 +52,17 @@ std::unique_ptr<Prediction> choose_prediction(const Subproblem& subproblem) {
   if (R ? suits_resolvent(subproblem, *R, gram) : gram.is_diagonal && !block.has_forward_part()) {
     return make_resolvent_prediction(subproblem, (R ? 1.0 : share) * gram.diagonal, false);
   }
-  if (block.set().is_whole_space() && block.op().is_stored_affine() && subproblem.A.is_stored() &&
-      !subproblem.avoids_factor) {
+  if (block.set().is_whole_space() && block.op().is_stored_affine() && subproblem.A.is_stored()) {
     if (auto prediction = make_factorised_prediction(subproblem, gram)) return prediction;
   }
-  if (R) {
-    return make_iterative_prediction(subproblem,
-                                     Metric(subproblem, gram, arma::zeros(block.size())), true);
-  }
+  if (!R) return nullptr;
+  return make_iterative_prediction(subproblem, Metric(subproblem, gram, arma::zeros(block.size())),
+                                   true);
+}
 
-  // R = diagonal - A' H A makes G diagonal.
-  arma::vec diagonal = majorise_gram(subproblem, gram);
-  if (!block.has_forward_part()) {
+std::unique_ptr<Prediction> linearise(const Subproblem& subproblem) {
+  arma::vec diagonal = majorise_gram(subproblem, inspect_gram(subproblem));
+  if (!subproblem.block.has_forward_part()) {
     return make_resolvent_prediction(subproblem, std::move(diagonal), true);
   }
   if (subproblem.takes_errors) return make_explicit_prediction(subproblem, std::move(diagonal));

@@ -45,6 +45,7 @@ class Prediction {
   virtual bool relax_metric() { return false; }
   /// Whether it is mostly a triangular solve, which uses one thread and no user code.
   [[nodiscard]] virtual bool is_factorised() const { return false; }
+  [[nodiscard]] virtual SparseFactor::Cost factor_cost() const { return {}; }
   [[nodiscard]] virtual std::string name() const = 0;
 };
 
@@ -61,12 +62,14 @@ struct Subproblem {
   bool takes_errors = false;
   /// Whether it needs G to be positive definite.
   bool needs_definite_metric = false;
-  bool avoids_factor = false;
   /// Lives on between problems, so that an equal matrix is not factorised again.
   SparseFactor& factor;
 };
 
-/// The cheapest prediction that suits the pairing of map, set and matrices.
+/// The cheapest prediction that suits the pairing of map, set and matrices; null if the block must
+/// be linearised, which needs R to be ours to choose.
 std::unique_ptr<Prediction> choose_prediction(const Subproblem& subproblem);
+/// The prediction in which R = diagonal - A' H A makes G diagonal.
+std::unique_ptr<Prediction> linearise(const Subproblem& subproblem);
 
 }  // namespace svip::detail

@@ -23,9 +23,7 @@ class ResolventPrediction final : public Prediction {
   }
 
   void predict(View centre, View force, Span u) override {
-    const View metric = metric_.diagonal();
-    for_entries(u.size(), [=](std::size_t i) { u[i] = metric[i] * centre[i] + force[i]; });
-    block_.resolve(metric, u);
+    block_.resolve(metric_.diagonal(), centre, force, u);
   }
 
   Direction direction(View centre, View u) override { return metric_.exact_direction(centre, u); }

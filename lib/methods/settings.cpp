@@ -116,7 +116,8 @@ Settings make_settings(const Options& options, const Sizes& sizes, Method fallba
                     .tau = given.tau.value_or(defaults.tau),
                     .beta1 = given.beta1.value_or(defaults.beta1),
                     .beta2 = given.beta2.value_or(defaults.beta2),
-                    .gamma = given.gamma.value_or(defaults.gamma)};
+                    .gamma = given.gamma.value_or(defaults.gamma),
+                    .has_given_gamma = given.gamma.has_value()};
   if (given.H) settings.H = definite_parameter(*given.H, sizes.constraints, "H");
   if (given.R) settings.R = definite_parameter(*given.R, sizes.x, "R");
   if (given.S) settings.S = definite_parameter(*given.S, sizes.y, "S");

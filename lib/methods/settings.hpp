@@ -19,11 +19,12 @@ struct Settings {
   double beta1 = 0.0;
   double beta2 = 1.0;
   double gamma = 1.0;
+  bool has_given_gamma = false;
 
   /// The first factor on H, for a model that knows its scale; it adapts from there.
   double penalty = 1.0;
-  /// Whether blocks for which suits_deferral holds are linearised rather than factorised.
-  bool defers_factors = false;
+  /// Whether a block with a dear factor may be linearised instead.
+  bool may_defer_factors = false;
   /// Factors on the equilibrated penalties, for use where x is factorised; empty for none.
   arma::vec penalty_factors{};
 };

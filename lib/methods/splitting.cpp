@@ -1,6 +1,7 @@
 #include "methods/splitting.hpp"
 
 #include "methods/admm.hpp"
+#include "methods/anderson.hpp"
 #include "methods/descent.hpp"
 
 namespace svip::detail {
@@ -28,14 +29,27 @@ void even_out(const Inclusion& block, const Matrix& matrix, arma::vec& penalties
   matrix.for_each([&](std::size_t i, std::size_t j, double) { penalties[i] *= factors[j]; });
 }
 
+/// A linearised block's step is as short as its longest rows make it. So each penalty is divided by
+/// the sum of the sizes of its row's equilibrated entries, which is Pock and Chambolle's scaling.
+void soften_long_rows(const std::vector<BoundProblem::Part>& linearised, arma::vec& penalties) {
+  arma::vec lengths(penalties.n_elem, arma::fill::zeros);
+  for (const BoundProblem::Part& part : linearised) {
+    part.matrix.for_each([&](std::size_t i, std::size_t j, double value) {
+      lengths[i] += std::abs(value) * std::sqrt(penalties[i] / part.block.stiffness(j));
+    });
+  }
+  penalties /= arma::clamp(lengths, 1.0, infinity);
+}
+
 /// Scaling row i by e_i is the same as the penalty H_ii = e_i^2, and scaling a column is the same
 /// as a diagonal proximal term. So the problem itself is never scaled, and needs no unscaling.
-Matrix apply_metric(BoundProblem& problem, const Settings& settings, View metric) {
+Matrix find_penalties(BoundProblem& problem, const Settings& settings, View metric,
+                      const std::vector<BoundProblem::Part>& linearised) {
   if (settings.H) return *settings.H;
   if (metric.empty()) return {1.0, problem.b.n_elem, problem.b.n_elem};
   arma::vec penalties = 1.0 / borrow(problem.rows().read(metric));
+  if (!linearised.empty()) soften_long_rows(linearised, penalties);
   for (const BoundProblem::Part& part : problem.parts()) {
-    if (!settings.R && !settings.S) part.block.set_stiffness(part.read(metric));
     even_out(part.block, part.matrix, penalties);
   }
   if (!settings.penalty_factors.empty()) penalties %= settings.penalty_factors;
@@ -49,28 +63,81 @@ Splitting::Splitting(BoundProblem& bound, const Settings& chosen, Kept& kept, Vi
       settings(chosen),
       sizes_(bound.sizes()),
       kept_(kept),
-      unit_H_(apply_metric(bound, chosen, metric)),
       candidate_(sizes_.x + sizes_.y + sizes_.constraints, arma::fill::zeros),
       checkpoint_(candidate_.n_elem, arma::fill::none),
-      image_(sizes_.constraints, arma::fill::none) {
+      image_(sizes_.constraints, arma::fill::none),
+      weighted_(settings.H ? sizes_.constraints : 0) {
+  if (!metric.empty() && !settings.H && !settings.R && !settings.S) {
+    for (const BoundProblem::Part& part : problem.parts()) {
+      part.block.set_stiffness(part.read(metric));
+    }
+  }
   const double rho = settings.H ? 1.0 : kept.penalty.value_or(settings.penalty);
-  const auto prediction = [&](Inclusion& block, const Matrix& matrix,
-                              const std::optional<Matrix>& proximal, SparseFactor& factor) {
-    return choose_prediction(
-        {.block = block,
-         .A = matrix,
-         .H = unit_H_,
-         .rho = rho,
-         .R = proximal,
-         .proximal_share = settings.method == Method::descent ? 0.05 : 0.0,
-         .takes_errors = settings.method != Method::admm,
-         .needs_definite_metric = settings.method != Method::admm,
-         .avoids_factor = settings.defers_factors && suits_deferral(block, matrix),
-         .factor = factor});
-  };
-  x_prediction = prediction(problem.x, problem.A, settings.R, kept.x_factor);
-  y_prediction = prediction(problem.y, problem.B, settings.S, kept.y_factor);
+  choose_predictions(rho, metric);
   set_penalty(rho);
+}
+
+void Splitting::choose_predictions(double rho, View metric) {
+  const auto parts = problem.parts();
+  const std::array predictions{&x_prediction, &y_prediction};
+  const auto subproblem = [&](std::size_t k) -> Subproblem {
+    return {.block = parts[k].block,
+            .A = parts[k].matrix,
+            .H = unit_H_,
+            .rho = rho,
+            .R = k == 0 ? settings.R : settings.S,
+            .proximal_share = settings.method == Method::descent ? 0.05 : 0.0,
+            .takes_errors = settings.method != Method::admm,
+            .needs_definite_metric = settings.method != Method::admm,
+            .factor = k == 0 ? kept_.x_factor : kept_.y_factor};
+  };
+  unit_H_ = find_penalties(problem, settings, metric, {});
+  x_prediction = choose_prediction(subproblem(0));
+  y_prediction = choose_prediction(subproblem(1));
+  if (settings.may_defer_factors) defer_dear_factors();
+
+  std::vector<BoundProblem::Part> linearised;
+  for (std::size_t k = 0; k < 2; ++k) {
+    if (!*predictions[k] && !parts[k].matrix.is_diagonal()) linearised.push_back(parts[k]);
+  }
+  if (!linearised.empty()) unit_H_ = find_penalties(problem, settings, metric, linearised);
+  for (std::size_t k = 0; k < 2; ++k) {
+    std::unique_ptr<Prediction>& prediction = *predictions[k];
+    if (prediction && !linearised.empty()) prediction = choose_prediction(subproblem(k));
+    if (!prediction) prediction = linearise(subproblem(k));
+  }
+  // Curvature in every variable damps the rotations that Halpern's method is for.
+  const auto is_flat = [](const BoundProblem::Part& part) {
+    return part.size > 0 && part.block.op().slope().min() <= 0.0;
+  };
+  is_anchored_ = settings.method == Method::admm && std::ranges::any_of(linearised, is_flat) &&
+                 !problem.x.has_forward_part() && !problem.y.has_forward_part();
+}
+
+/// Costs are in entries of a sparse product.
+void Splitting::defer_dear_factors() {
+  // Of a typical solve with a factor, whose dense kernels do five flops in the time of an entry.
+  constexpr double iterations = 300.0;
+  constexpr double factorisations = 5.0;
+  constexpr double flop = 0.2;
+  // Two products, and the passes over the unknowns.
+  const double iteration =
+      2.0 * static_cast<double>(problem.work()) + 15.0 * static_cast<double>(candidate_.n_elem);
+  if (iteration < 1e5) return;  // the solve is over in a moment either way
+  const auto defer = [&](const Inclusion& block, std::unique_ptr<Prediction>& prediction,
+                         SparseFactor& factor) {
+    if (!prediction || !prediction->is_factorised() || block.has_forward_part()) return;
+    const SparseFactor::Cost cost = prediction->factor_cost();
+    const double extra =
+        (factorisations * flop * cost.flops + iterations * 2.0 * cost.entries) / iteration;
+    // A factor seldom saves less than a third of the iterations.
+    if (extra < 0.5 * iterations) return;
+    deferred_cost_ = std::max(deferred_cost_, iterations) + extra;
+    prediction.reset();
+    factor.release();
+  };
+  defer(problem.x, x_prediction, kept_.x_factor);
+  defer(problem.y, y_prediction, kept_.y_factor);
 }
 
 PointView Splitting::parts(View w) const {
@@ -91,10 +158,16 @@ void Splitting::set_penalty(double rho) {
 }
 
 void Splitting::begin(std::int64_t iteration) {
-  const bool factorised = x_prediction->is_factorised() || y_prediction->is_factorised();
+  // Exact steps stall at the kink of a norm while a multiplier creeps across it, at a speed in
+  // proportion to the penalty. That shows at once, and a change costs nothing.
+  const bool stalls_at_kinks = settings.method == Method::admm && !x_prediction->is_proximal() &&
+                               !y_prediction->is_proximal() &&
+                               !(problem.x.op().has_values() && problem.y.op().has_values());
+  using Pace = PenaltySchedule::Pace;
   // A factor that served an earlier solve is kept, unless this one proves much harder.
-  schedule_ = factorised ? PenaltySchedule(iteration + 2 * kept_.iterations + 2, 3.0)
-                         : PenaltySchedule(iteration + 2, 1.5);
+  schedule_ = is_factorised() ? PenaltySchedule(iteration + 2 * kept_.iterations + 2, 3.0)
+                              : PenaltySchedule(iteration + 2, 1.5,
+                                                stalls_at_kinks ? Pace::hasty : Pace::steady);
   has_checkpoint_ = false;
 }
 
@@ -141,12 +214,6 @@ double Splitting::suggested_factor() {
 std::unique_ptr<TwoBlockMethod> make_method(Splitting& splitting, Run& run) {
   if (splitting.settings.method == Method::admm) return std::make_unique<Admm>(splitting, run);
   return std::make_unique<Descent>(splitting, run);
-}
-
-bool suits_deferral(Inclusion& block, const Matrix& matrix) {
-  return block.size() >= 20'000 && matrix.is_stored() && !matrix.is_diagonal() &&
-         block.set().is_whole_space() && block.op().pieces().empty() &&
-         block.op().slope().min() > 0.0;
 }
 
 std::size_t anderson_memory(const Settings& settings, std::size_t state_size) {

@@ -39,6 +39,26 @@ class Splitting {
   /// True if G changed.
   bool rebalance(Run& run);
 
+  [[nodiscard]] bool is_factorised() const {
+    return x_prediction->is_factorised() || y_prediction->is_factorised();
+  }
+  /// What a solve would cost with the factors that were deferred, in iterations without them; 0 if
+  /// none was.
+  [[nodiscard]] double deferred_cost() const { return deferred_cost_; }
+  /// Whether ADMM takes Halpern's steps, rather than Anderson's.
+  [[nodiscard]] bool is_anchored() const { return is_anchored_; }
+
+  /// Calls take(i, (H r)_i), where r_i = entry(i): in one pass if H is diagonal.
+  template <class Entry, class Take>
+  void weigh(const Entry& entry, const Take& take) {
+    if (H_.is_diagonal()) {
+      return H_.for_diagonal([=](std::size_t i, double h) { take(i, h * entry(i)); });
+    }
+    for_entries(image_.n_elem, [&](std::size_t i) { image_[i] = entry(i); });
+    H_.apply(image_, weighted_);
+    for_entries(image_.n_elem, [&](std::size_t i) { take(i, weighted_[i]); });
+  }
+
   [[nodiscard]] const Matrix& H() const { return H_; }
   [[nodiscard]] Span x() { return Span(candidate_).first(sizes_.x); }
   [[nodiscard]] Span y() { return Span(candidate_).subspan(sizes_.x, sizes_.y); }
@@ -53,6 +73,8 @@ class Splitting {
   std::unique_ptr<Prediction> y_prediction;
 
  private:
+  void choose_predictions(double rho, View metric);
+  void defer_dear_factors();
   void set_penalty(double rho);
   [[nodiscard]] double suggested_factor();
 
@@ -65,7 +87,10 @@ class Splitting {
   arma::vec candidate_;
   arma::vec checkpoint_;  // the candidate when the penalty was last looked at
   bool has_checkpoint_ = false;
+  double deferred_cost_ = 0.0;
+  bool is_anchored_ = false;
   arma::vec image_;
+  arma::vec weighted_;
 };
 
 /// A method for the two-block problem.
@@ -78,10 +103,6 @@ class TwoBlockMethod : public Iteration {
 };
 
 std::unique_ptr<TwoBlockMethod> make_method(Splitting& splitting, Run& run);
-
-/// A large block with a strongly monotone diagonal map, as in imaging, usually needs only a few
-/// times more iterations when linearised, and each costs far less than a triangular solve.
-bool suits_deferral(Inclusion& block, const Matrix& matrix);
 
 /// Anderson's memory for a state of this size: less where it would dominate time and space.
 std::size_t anderson_memory(const Settings& settings, std::size_t state_size);

@@ -2,15 +2,17 @@
 
 #include <utility>
 
+#include "methods/anderson.hpp"
+#include "methods/halpern.hpp"
+
 namespace svip::detail {
 
 SplittingStage::SplittingStage(BoundProblem& problem, const Options& options, Kept& kept,
                                Hints hints)
     : problem_(problem), options_(options), kept_(kept), hints_(std::move(hints)) {
   const Settings settings = settings_for(problem_);
-  defers_factors_ =
-      hints_.stated != nullptr && !settings.R && !settings.S &&
-      (suits_deferral(problem_.x, problem_.A) || suits_deferral(problem_.y, problem_.B));
+  may_defer_factors_ =
+      hints_.stated != nullptr && kept.factorisations() == 0 && !settings.R && !settings.S;
 }
 
 Outcome SplittingStage::run(Point start, const Judge& judge, Run& run) {
@@ -19,7 +21,7 @@ Outcome SplittingStage::run(Point start, const Judge& judge, Run& run) {
     const Outcome outcome = run_until_slow(start, judge, run);
     if (is_verdict(outcome) || run.is_over() || !is_slow(run)) return outcome;
     start = copy_of(candidate());
-    defers_factors_ = false;
+    may_defer_factors_ = false;
     if (trial_of_metric_) kept_.penalty.reset();
     kept_.metric.reset();
     splitting_.reset();
@@ -53,11 +55,10 @@ Outcome SplittingStage::run_until_slow(Point& start, const Judge& judge, Run& ru
   state_ = method_->start({start.x, start.y, start.lambda});
   start = {};
   splitting_->begin(run.iterations());
-  const std::size_t memory =
-      anderson_memory(splitting_->settings, hints_.has_dear_iterations ? 0 : state_.n_elem);
+  const std::unique_ptr<Accelerator> accelerator = choose_accelerator();
   setup.stop();
   const Outcome outcome = iterate(
-      *method_, state_, memory,
+      *method_, state_, *accelerator,
       [&] {
         const Outcome judged = judge();
         return judged == Outcome::open && is_slow(run) ? Outcome::handed_over : judged;
@@ -68,10 +69,16 @@ Outcome SplittingStage::run_until_slow(Point& start, const Judge& judge, Run& ru
   return outcome;
 }
 
+std::unique_ptr<Accelerator> SplittingStage::choose_accelerator() const {
+  const std::size_t size = state_.n_elem;
+  if (splitting_->is_anchored()) return std::make_unique<Halpern>(size);
+  return std::make_unique<Anderson>(
+      size, anderson_memory(splitting_->settings, hints_.has_dear_iterations ? 0 : size));
+}
+
 bool SplittingStage::is_slow(const Run& run) const {
-  // By now the iterations have cost more than a factorised solve would have.
-  constexpr std::int64_t most_deferred_iterations = 2000;
-  return (defers_factors_ && run.iterations() >= most_deferred_iterations) ||
+  const double cost = splitting_->deferred_cost();
+  return (cost > 0.0 && static_cast<double>(run.iterations()) >= cost) ||
          (trial_of_metric_ && run.iterations() >= *trial_of_metric_);
 }
 
@@ -85,7 +92,7 @@ Settings SplittingStage::settings_for(BoundProblem& bound) const {
   Settings settings =
       make_settings(options_, bound.sizes(), needs_descent ? Method::descent : Method::admm);
   settings.penalty = hints_.penalty;
-  settings.defers_factors = defers_factors_;
+  settings.may_defer_factors = may_defer_factors_;
   // Stiff constraints slow down a method that treats both blocks at once, or linearises one.
   if (settings.method == Method::admm && may_factorise_) {
     settings.penalty_factors = hints_.penalty_factors;
@@ -97,13 +104,12 @@ Settings SplittingStage::settings_for(BoundProblem& bound) const {
 arma::vec SplittingStage::choose_metric() {
   trial_of_metric_.reset();
   if (!hints_.metric) return {};
-  const arma::vec own = hints_.metric();
-  const std::size_t fingerprint = problem_.fingerprint();
-  if (kept_.factorisations() == 0 || fingerprint != kept_.fingerprint ||
-      kept_.metric.n_elem != own.n_elem) {
-    kept_.metric = own;
-    kept_.fingerprint = fingerprint;
-  } else if (const arma::vec ratio = own / kept_.metric; ratio.max() > 10.0 || ratio.min() < 0.1) {
+  arma::vec own = hints_.metric();
+  if (kept_.factorisations() == 0 || kept_.metric.n_elem != own.n_elem ||
+      problem_.fingerprint() != kept_.fingerprint) {
+    return own;
+  }
+  if (const arma::vec ratio = own / kept_.metric; ratio.max() > 10.0 || ratio.min() < 0.1) {
     // The first check at which this solve has taken twice as long as any before it.
     trial_of_metric_ = 2 * kept_.iterations + 5;
   }
@@ -111,12 +117,19 @@ arma::vec SplittingStage::choose_metric() {
 }
 
 void SplittingStage::split() {
+  arma::vec metric = choose_metric();
+  split_in(metric);
+  if (!splitting_->is_factorised()) return;
+  kept_.metric = std::move(metric);
+  kept_.fingerprint = problem_.fingerprint();
+}
+
+void SplittingStage::split_in(View metric) {
   const Parameters& given = options_.parameters;
   // A given matrix belongs to the problem as it was stated.
   if (hints_.stated != nullptr && !options_.published && !given.H && !given.R && !given.S) {
     lifting_ = Lifting::plan(*hints_.stated, problem_);
   }
-  const arma::vec metric = choose_metric();
   if (lifting_) {
     for (const auto& part : problem_.parts()) part.block.set_stiffness(part.read(metric));
     lifted_.emplace(lifting_->problem());

@@ -49,6 +49,8 @@ class SplittingStage {
   [[nodiscard]] Settings settings_for(BoundProblem& bound) const;
   arma::vec choose_metric();
   void split();
+  void split_in(View metric);
+  [[nodiscard]] std::unique_ptr<Accelerator> choose_accelerator() const;
   /// Keeps the point that was reached when the deadline stopped a factorisation.
   void strand(Point start);
   /// Whether a shortcut has cost more than it saves: a deferred factor, or an earlier problem's
@@ -60,7 +62,7 @@ class SplittingStage {
   Kept& kept_;
   Hints hints_;
   bool may_factorise_ = true;
-  bool defers_factors_ = false;
+  bool may_defer_factors_ = false;
   /// The iterations that a kept metric gets; absent if it is this problem's own.
   std::optional<std::int64_t> trial_of_metric_;
   std::optional<Lifting> lifting_;

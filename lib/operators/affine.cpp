@@ -53,17 +53,18 @@ void add_affine(const Matrix& matrix, const Place& place, BlockOperator& block) 
 }  // namespace detail
 
 Operator Operator::affine(LinearMap matrix, Values offset) {
-  return Operator([map = std::move(matrix), offset = std::move(offset)](
-                      const detail::Place& place, detail::BlockOperator& block) {
-    const auto matrix =
-        detail::Matrix::checked(map, place.size, place.size, place.field + ".matrix");
-    block.add_offset(place, place.expand(offset, "offset"));
-    if (matrix.is_diagonal()) {
-      block.add_slope(place, matrix.diagonal());
-    } else {
-      detail::add_affine(matrix, place, block);
-    }
-  });
+  return Operator(
+      [map = std::move(matrix), offset = std::make_shared<const Values>(std::move(offset))](
+          const detail::Place& place, detail::BlockOperator& block) {
+        const auto matrix =
+            detail::Matrix::checked(map, place.size, place.size, place.field + ".matrix");
+        block.add_offset(place, place.expand(*offset, "offset"));
+        if (matrix.is_diagonal()) {
+          block.add_slope(place, matrix.diagonal());
+        } else {
+          detail::add_affine(matrix, place, block);
+        }
+      });
 }
 
 }  // namespace svip

@@ -44,7 +44,13 @@ void Inclusion::sort_pieces() {
 }
 
 void Inclusion::evaluate_forward(View u, Span value) {
-  for (const MapAt& piece : forward_) piece.map->evaluate(piece.read(u), piece.of(value));
+  std::size_t done = 0;
+  for (const MapAt& piece : forward_) {
+    fill(value.subspan(done, piece.offset - done), 0.0);
+    piece.map->evaluate(piece.read(u), piece.of(value));
+    done = piece.end();
+  }
+  fill(value.subspan(done), 0.0);
 }
 
 arma::vec Inclusion::forward_shape() const {
@@ -127,18 +133,36 @@ bool Inclusion::can_project() const {
   });
 }
 
-void Inclusion::resolve(View metric, Span u) {
+template <class Argument>
+void Inclusion::resolve_at(View metric, const Argument& argument, Span u) {
   const View slope = op_.slope();
   const View offset = op_.offset();
-  if (steps_.empty()) {
-    for_entries(size(), [=](std::size_t i) { u[i] = (u[i] - offset[i]) / (metric[i] + slope[i]); });
-  } else {
+  if (!steps_.empty()) {
     for_entries(size(), [=, steps = steps_.memptr()](std::size_t i) {
       steps[i] = 1.0 / (metric[i] + slope[i]);
-      u[i] = (u[i] - offset[i]) * steps[i];
+      u[i] = (argument(i) - offset[i]) * steps[i];
     });
+    resolve_with_set(backward_, u);
+    return;
   }
-  resolve_with_set(backward_, u);
+  // There is at most a box, and one pass does it all.
+  const auto unbounded = [=](std::size_t i) {
+    return (argument(i) - offset[i]) / (metric[i] + slope[i]);
+  };
+  const View lower = set_.lower();
+  const View upper = set_.upper();
+  if (lower.empty()) return for_entries(size(), [=](std::size_t i) { u[i] = unbounded(i); });
+  for_entries(size(), [=](std::size_t i) { u[i] = clip(unbounded(i), lower[i], upper[i]); });
+}
+
+void Inclusion::resolve(View metric, Span u) {
+  resolve_at(
+      metric, [=](std::size_t i) { return u[i]; }, u);
+}
+
+void Inclusion::resolve(View metric, View centre, View force, Span u) {
+  resolve_at(
+      metric, [=](std::size_t i) { return metric[i] * centre[i] + force[i]; }, u);
 }
 
 void Inclusion::resolve_maps(const std::vector<MapAt>& maps, Span u) {

@@ -28,7 +28,7 @@ class Inclusion {
   [[nodiscard]] bool has_forward_part() const { return !forward_.empty(); }
   /// A user's map may be undefined outside the set.
   [[nodiscard]] bool needs_points_in_set() const { return calls_user_ && !set_.is_whole_space(); }
-  /// Writes the forward part on its own ranges, and leaves the rest of `value` alone.
+  /// Writes the forward part, which is zero outside its own ranges.
   void evaluate_forward(View u, Span value);
   /// The size of the forward part's Jacobian in each variable; 0 where it is absent.
   [[nodiscard]] arma::vec forward_shape() const;
@@ -52,6 +52,8 @@ class Inclusion {
   void project(View metric, View force, Span u);
   /// u <- (metric + backward part)^-1 u.
   void resolve(View metric, Span u);
+  /// u <- (metric + backward part)^-1 (metric centre + force).
+  void resolve(View metric, View centre, View force, Span u);
   /// Whether `resolve` has to alternate between a map and the set.
   [[nodiscard]] bool alternates() const { return alternates_; }
 
@@ -69,6 +71,8 @@ class Inclusion {
   };
 
   void sort_pieces();
+  template <class Argument>
+  void resolve_at(View metric, const Argument& argument, Span u);
   /// u <- (I + steps (maps + N_X))^-1 u, to within the returned max-norm error.
   double resolve_with_set(const std::vector<MapAt>& maps, Span u);
   void resolve_maps(const std::vector<MapAt>& maps, Span u);

@@ -5,6 +5,7 @@
 //     Y = clip((2 rho X - kappa v + W^2 C) / (rho + W^2 - a)),
 //     v+ = v + gamma rho / kappa (Y - X).
 #include "linalg/packed.hpp"
+#include "methods/anderson.hpp"
 #include "methods/iteration.hpp"
 #include "methods/penalty_schedule.hpp"
 #include "models/calibration/first_guess.hpp"
@@ -125,8 +126,9 @@ Finding run_fused_admm(const Model& model, const FixedBlocks& blocks, Estimate s
   run.offer_point([&] { return referee.estimate(method.candidate()); });
   setup.stop();
 
+  Anderson anderson(v.n_elem, anderson_history);
   iterate(
-      method, v, anderson_history, [&] { return referee.judge(method.candidate()); }, run);
+      method, v, anderson, [&] { return referee.judge(method.candidate()); }, run);
   return referee.finding(method.candidate());
 }
 
