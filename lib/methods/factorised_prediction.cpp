@@ -23,6 +23,25 @@ struct LinearSystem {
   [[nodiscard]] arma::sp_mat at(double rho) const { return fixed + rho * scaled + inverse / rho; }
 };
 
+/// Whether the metric, as the user gave it, is definite. Ours may be only barely so.
+bool has_given_definite_metric(const Subproblem& subproblem, const Gram& gram) {
+  return subproblem.R && (!subproblem.R->is_zero() || subproblem.needs_definite_metric ||
+                          (gram.is_diagonal && gram.diagonal.min() > 0.0));
+}
+
+/// Without pivoting, a diagonal d beside a skew part K leaves errors of epsilon K^2 / d in the
+/// factors. This much more on the diagonal, which acts as a proximal term, keeps them far below d.
+arma::sp_mat shift_for_skew_part(const arma::sp_mat& matrix, const Inclusion& block) {
+  constexpr double share = 1e-7;
+  const arma::sp_mat skew = matrix - matrix.t();
+  arma::vec shift(matrix.n_rows, arma::fill::zeros);
+  for (auto entry = skew.begin(); entry != skew.end(); ++entry) {
+    const double units = std::sqrt(block.stiffness(entry.col()) / block.stiffness(entry.row()));
+    shift[entry.col()] += share * units * std::abs(*entry);
+  }
+  return Matrix::from_diagonal(std::move(shift)).to_sparse();
+}
+
 LinearSystem assemble(const Subproblem& subproblem, const arma::vec& proximal) {
   const BlockOperator& op = subproblem.block.op();
   SparseAssembly fixed;
@@ -129,6 +148,10 @@ std::unique_ptr<Prediction> make_factorised_prediction(const Subproblem& subprob
 
   arma::vec proximal = (subproblem.R ? 0.0 : least_proximal_share) * gram.diagonal;
   LinearSystem system = assemble(subproblem, proximal);
+  if (system.kind == SparseFactor::Kind::lu && !has_given_definite_metric(subproblem, gram)) {
+    system.fixed += shift_for_skew_part(system.fixed, subproblem.block);
+    check_deadline();
+  }
   const SparseFactor::Cost cost = subproblem.factor.prepare(system.kind, system.at(subproblem.rho));
   if (!is_affordable(cost, data_entries)) {
     subproblem.factor.release();

@@ -200,6 +200,22 @@ BOOST_AUTO_TEST_CASE(the_factor_of_a_singular_laplacian_is_its_square_root) {
   BOOST_TEST(difference(F.t() * F, laplacian) < 1e-11);
 }
 
+BOOST_AUTO_TEST_CASE(skew_maps_are_solved_without_pivoting) {
+  Random random(6);
+  for (const arma::uword n : {3, 4, 5, 6, 7, 8, 41}) {
+    const arma::mat entries = normals(random, n, n) % random_mask(random, n, n, 0.75);
+    const arma::mat M = entries - entries.t();
+    const arma::vec target = M * normals(random, n);
+    for (Options options : {Options{}, {.method = Method::admm, .parameters = {.R = 0.0}}}) {
+      options.tolerance = 1e-10;
+      const Result result = solve(Problem{.x = {n, Operator::affine(M, -target)}}, options);
+      BOOST_TEST(result.status == Status::solved);
+      BOOST_TEST(result.x_prediction == "sparse LU");
+      BOOST_TEST(difference(M * result.x, target) < 1e-7);
+    }
+  }
+}
+
 BOOST_AUTO_TEST_CASE(a_stopped_factorisation_is_not_taken_for_done) {
   const auto stopped = [](const auto& call) {
     const detail::DeadlineScope scope{detail::Deadline(std::chrono::seconds(0))};

@@ -43,7 +43,7 @@ void order_dense_variables(const Lists& graph, std::span<Index> dense) {
     for (const Index neighbour : graph[v]) is_met[neighbour] = 1;
   }
   if (4 * apart < dense.size()) return;
-  std::ranges::stable_partition(dense, [&](Index v) { return is_met[v] == 0; });
+  std::stable_partition(dense.begin(), dense.end(), [&](Index v) { return is_met[v] == 0; });
 }
 
 }  // namespace

@@ -23,7 +23,8 @@ struct Outline {
 };
 
 /// Orders the variables and groups them. `sides` is 1 for L D L', and 2 for L D U. If the pattern
-/// is too large to be ordered, there are no nodes, and cost and bytes are infinite.
+/// is too large to be ordered at all or by the deadline, there are no nodes, and cost and bytes are
+/// infinite.
 Outline outline_factor(std::size_t order, std::span<const Position> positions, Index sides);
 
 }  // namespace svip::detail::factor
