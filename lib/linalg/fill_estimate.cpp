@@ -2,8 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
+#include "linalg/factor/lists.hpp"
 #include "support/deadline.hpp"
 #include "support/memory.hpp"
 
@@ -12,29 +12,6 @@ namespace {
 
 /// A dense factor on a separator this wide takes 4e10 flops.
 constexpr std::size_t hopeless_width = 5000;
-
-/// A list of members for each of a number of owners.
-class Lists {
- public:
-  /// source(visit) calls visit(owner, member) for each pair; it is called twice.
-  template <class Source>
-  Lists(std::size_t owners, const Source& source) : starts_(owners + 2) {
-    source([&](std::size_t owner, std::size_t) { ++starts_[owner + 2]; });
-    std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
-    members_.resize(starts_.back());
-    source([&](std::size_t owner, std::size_t member) {
-      members_[starts_[owner + 1]++] = static_cast<std::uint32_t>(member);
-    });
-  }
-
-  [[nodiscard]] std::span<const std::uint32_t> of(std::size_t owner) const {
-    return {members_.data() + starts_[owner], members_.data() + starts_[owner + 1]};
-  }
-
- private:
-  std::vector<std::size_t> starts_;
-  std::vector<std::uint32_t> members_;
-};
 
 /// Calls visit(row, variable) for each entry of the stacked matrices.
 template <class Visit>
@@ -52,17 +29,23 @@ void for_each_place(const std::vector<PlacedMatrix>& matrices, const Visit& visi
 bool fills_in_hopelessly(std::size_t variables, const std::vector<PlacedMatrix>& matrices) {
   if (variables <= hopeless_width) return false;
   std::size_t rows = 0;
-  for (const PlacedMatrix& placed : matrices) rows += placed.matrix.rows();
-  const Lists by_rows(rows, [&](const auto& visit) { for_each_place(matrices, visit); });
-  const Lists by_columns(variables, [&](const auto& visit) {
-    for_each_place(matrices, [&](std::size_t i, std::size_t j) { visit(j, i); });
+  std::size_t entries = 0;
+  for (const PlacedMatrix& placed : matrices) {
+    rows += placed.matrix.rows();
+    entries += placed.matrix.entry_count();
+  }
+  if (entries >= factor::no_index) return true;
+  const factor::Lists by_rows =
+      factor::gather_lists(rows, [&](const auto& add) { for_each_place(matrices, add); });
+  const factor::Lists by_columns = factor::gather_lists(variables, [&](const auto& add) {
+    for_each_place(matrices, [&](std::size_t i, std::size_t j) { add(j, i); });
   });
   // An ordering would put dense rows and columns last, so they count as seen from the start.
   const auto dense = static_cast<std::size_t>(std::sqrt(variables));
   std::vector<bool> row_seen(rows);
   std::vector<bool> seen(variables);
-  for (std::size_t i = 0; i < rows; ++i) row_seen[i] = by_rows.of(i).size() > dense;
-  for (std::size_t j = 0; j < variables; ++j) seen[j] = by_columns.of(j).size() > dense;
+  for (std::size_t i = 0; i < rows; ++i) row_seen[i] = by_rows[i].size() > dense;
+  for (std::size_t j = 0; j < variables; ++j) seen[j] = by_columns[j].size() > dense;
   const std::vector<bool> is_dense = row_seen;
   const auto is_sparse = [&](std::uint32_t row) { return !is_dense[row]; };
 
@@ -80,12 +63,12 @@ bool fills_in_hopelessly(std::size_t variables, const std::vector<PlacedMatrix>&
       std::size_t width = 0;
       for (const std::uint32_t variable : level) {
         // A variable in two rows or fewer is eliminated without much fill.
-        if (std::ranges::count_if(by_columns.of(variable), is_sparse) > 2 && ++width > limit)
+        if (std::ranges::count_if(by_columns[variable], is_sparse) > 2 && ++width > limit)
           return true;
-        for (const std::uint32_t row : by_columns.of(variable)) {
+        for (const std::uint32_t row : by_columns[variable]) {
           if (row_seen[row]) continue;
           row_seen[row] = true;
-          for (const std::uint32_t neighbour : by_rows.of(row)) {
+          for (const std::uint32_t neighbour : by_rows[row]) {
             if (!seen[neighbour]) next.push_back(neighbour);
             seen[neighbour] = true;
           }
