@@ -67,7 +67,7 @@ class ConicConverter {
     sizes_ = forced_sizes(program_);
   }
 
-  ConicForm convert() {
+  ConicMps convert() {
     for (const MpsModel::Curvature& curvature : model_.curvatures) {
       try {
         add_row(curvature);
@@ -241,7 +241,7 @@ arma::vec stated_multipliers(const ConeProgram& program, const std::vector<Quadr
   return y;
 }
 
-ConicForm to_conic_form(MpsModel model) {
+ConicMps to_conic_form(MpsModel model) {
   return ConicConverter(std::move(model)).convert();
 }
 

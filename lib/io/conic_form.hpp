@@ -23,13 +23,13 @@ struct QuadraticRow {
 
 /// An MPS problem as a cone program. Each quadratic row leaves an empty row without bounds in its
 /// place.
-struct ConicForm {
+struct ConicMps {
   ConeProgram program{};
   std::vector<QuadraticRow> quadratic_rows{};
 };
 
 /// Throws InputError for a quadratic row that is not convex.
-ConicForm to_conic_form(MpsModel model);
+ConicMps to_conic_form(MpsModel model);
 
 /// The point's y, with the multipliers of the quadratic rows as the file states them. Where a row's
 /// gradient vanishes, at the tip of its cone, none need exist and 0 is given.

@@ -21,6 +21,8 @@ class Ball final : public Projector {
     return {.extent = radius_ / std::sqrt(static_cast<double>(centre_.n_elem))};
   }
 
+  void state(Statement& statement) const override { statement.keep_in_ball(radius_, centre_); }
+
   double support(Span h, View /*steps*/) override {
     const double largest = dot(h, centre_) + radius_ * norm(h);
     fill(h, 0.0);

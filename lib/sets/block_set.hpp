@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "sets/ties.hpp"
+#include "svip/cone.hpp"
 #include "svip/set.hpp"
 
 namespace svip::detail {
@@ -14,6 +15,17 @@ namespace svip::detail {
 /// sum u_i^2 / steps_i, where the steps respect the set's tie; no steps mean the Euclidean one.
 class Projector {
  public:
+  /// The set as constraints on its entries u, for the Newton stage.
+  class Statement {
+   public:
+    virtual ~Statement() = default;
+    virtual void keep_nonnegative() = 0;
+    /// lower <= normal' u <= upper.
+    virtual void add_row(View normal, double lower, double upper) = 0;
+    virtual void keep_in_cone(Cone::Kind kind) = 0;
+    virtual void keep_in_ball(double radius, View centre) = 0;
+  };
+
   /// What the set's data says about the size of its points.
   struct Shape {
     /// The size of an entry; 0 if there is none, as for a cone.
@@ -28,6 +40,8 @@ class Projector {
   virtual void project(Span u, View steps) = 0;
   [[nodiscard]] virtual Tie tie() const { return Tie::uniform; }
   [[nodiscard]] virtual Shape shape() const { return {}; }
+  /// Every set does this but a user's own.
+  virtual void state(Statement& /*statement*/) const {}
 
   /// Replaces d by the nearest direction in which the set is known to go on for ever.
   virtual void recede(Span d, View /*steps*/) { fill(d, 0.0); }
@@ -49,6 +63,9 @@ class ConeProjector : public Projector {
 class BlockSet {
  public:
   BlockSet(const Set& set, std::size_t size, const std::string& field);
+
+  /// For a set that has no public factory.
+  static Set make_set(Set::Placer place) { return Set(std::move(place)); }
 
   void add(const Place& place, const Set& set);
   void add_box(const Range& range, const arma::vec& lower, const arma::vec& upper);

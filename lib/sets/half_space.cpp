@@ -12,6 +12,7 @@ class HalfSpace final : public Projector {
   void project(Span u, View steps) override { project_below(bound_, u, steps); }
   [[nodiscard]] Tie tie() const override { return Tie::none; }
   [[nodiscard]] Shape shape() const override { return {.normal = normal_, .bound = bound_}; }
+  void state(Statement& statement) const override { statement.add_row(normal_, -infinity, bound_); }
   void recede(Span d, View steps) override { project_below(0.0, d, steps); }
 
   double support(Span h, View steps) override {

@@ -13,6 +13,9 @@ class PsdCone final : public ConeProjector {
     with_equal_steps(u, steps, [&] { projection_.project(u); });
   }
   [[nodiscard]] Tie tie() const override { return Tie::congruent; }
+  void state(Statement& statement) const override {
+    statement.keep_in_cone(Cone::Kind::semidefinite);
+  }
 
  private:
   PsdProjection projection_;

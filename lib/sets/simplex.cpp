@@ -36,6 +36,11 @@ class Simplex final : public Projector {
     return {.normal = arma::ones(active_.size()), .bound = total_};
   }
 
+  void state(Statement& statement) const override {
+    statement.keep_nonnegative();
+    statement.add_row(shape().normal, total_, total_);
+  }
+
   double support(Span h, View /*steps*/) override {
     const double largest = total_ * std::ranges::max(h);
     fill(h, 0.0);

@@ -37,8 +37,12 @@ std::vector<TiedRange> merge_overlapping(std::vector<TiedRange> ranges) {
 
 void fit_logarithms(const TiedRange& range, Span logarithms) {
   const Span own = range.of(logarithms);
-  if (range.tie == Tie::uniform) {
+  if (range.tie == Tie::uniform || range.tie == Tie::hyperbolic) {
+    const double tilt = range.tie == Tie::hyperbolic ? 0.5 * (own[0] - own[1]) : 0.0;
     fill(own, std::accumulate(own.begin(), own.end(), 0.0) / static_cast<double>(own.size()));
+    if (tilt == 0.0) return;
+    own[0] += tilt;
+    own[1] -= tilt;
   } else if (range.tie == Tie::congruent) {
     // For l_ij = a_i + a_j the normal equations are (n + 2) a_i + sum(a) = row sum i + l_ii.
     const std::size_t order = packed_order(own.size()).value_or(0);
@@ -66,6 +70,11 @@ void raise_to_tie(const TiedRange& range, Span sizes) {
   const Span own = range.of(sizes);
   if (range.tie == Tie::uniform) {
     fill(own, max_norm(own));
+  } else if (range.tie == Tie::hyperbolic) {
+    const double rest = max_norm(own.subspan(2));
+    for (double& entry : own.first(2)) entry = std::max(entry, rest);
+    if (own[0] == 0.0 || own[1] == 0.0) fill(own, max_norm(own));
+    fill(own.subspan(2), std::sqrt(own[0] * own[1]));
   } else if (range.tie == Tie::congruent) {
     const std::size_t order = packed_order(own.size()).value_or(0);
     arma::vec largest(order, arma::fill::zeros);

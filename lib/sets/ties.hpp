@@ -9,9 +9,10 @@ namespace svip::detail {
 
 /// Which changes of unit leave a set or a map as easy to handle as it was.
 enum class Tie {
-  none,       ///< a factor for each entry
-  uniform,    ///< one factor for all entries
-  congruent,  ///< entry (i, j) of a packed matrix times d_i d_j
+  none,        ///< a factor for each entry
+  uniform,     ///< one factor for all entries
+  congruent,   ///< entry (i, j) of a packed matrix times d_i d_j
+  hyperbolic,  ///< the first two entries times a and b, and the others times sqrt(a b)
 };
 
 struct TiedRange : Range {

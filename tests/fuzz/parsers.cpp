@@ -10,7 +10,7 @@
 #include "io/state_file.hpp"
 #include "io/symmetric_table.hpp"
 #include "methods/bound_problem.hpp"
-#include "models/semidefinite/program.hpp"
+#include "models/semidefinite/packing.hpp"
 
 namespace svip::testing {
 namespace {
@@ -81,7 +81,7 @@ void parse(std::string_view parser, std::string_view bytes) {
   if (parser == "sdpa") {
     const SemidefiniteProgram program = detail::read_sdpa_file(file);
     for (const auto& shape : program.blocks) keep_small(shape.order, program.blocks.size());
-    const detail::semidefinite::Program checked(program);
+    static_cast<void>(detail::semidefinite::Packing(program, false).program());
   }
   // Paths stay inside a folder that does not exist.
   if (parser == "problem" && bytes.find_first_of("/\\") == std::string_view::npos) {

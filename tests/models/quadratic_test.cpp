@@ -109,10 +109,13 @@ BOOST_AUTO_TEST_CASE(limits_hold_in_every_stage) {
   Random random(3);
   arma::vec x;
   const QuadraticProgram program = planted_program(random, 0, x);
-  for (const std::int64_t limit : {1, 10, 12}) {
-    const QuadraticResult result = solve(program, {.max_iterations = limit});
-    BOOST_TEST(result.status == Status::iteration_limit);
-    BOOST_TEST(result.iterations == limit);
+  for (const Method method : {Method::automatic, Method::admm}) {
+    for (const std::int64_t limit : {1, 2}) {
+      const QuadraticResult result = solve(program, {.method = method, .max_iterations = limit});
+      BOOST_TEST(result.status == Status::iteration_limit);
+      BOOST_TEST(result.iterations == limit);
+      BOOST_TEST(result.residuals.primal < inf);
+    }
   }
 }
 

@@ -41,5 +41,15 @@ BOOST_AUTO_TEST_CASE(one_semidefinite_program_of_each_family_gets_its_verdict) {
   check_folder("sdp", read_sdpa, [&](const std::string& name) { return chosen.contains(name); });
 }
 
+BOOST_AUTO_TEST_CASE(one_cone_program_of_each_family_gets_its_verdict) {
+  if (!has_shared_folder()) return;
+  const std::set<std::string> chosen{
+      "chainsing_1000_1", "chainsing_1000_2", "nb_L2_bessel",      "nql30",
+      "sambal",           "sched_50_50_orig", "sched_100_100_orig"};
+  check_folder(
+      "socp", [](const Path& path) { return read_cone_program(path); },
+      [&](const std::string& name) { return chosen.contains(name); });
+}
+
 BOOST_AUTO_TEST_SUITE_END()
 }  // namespace svip::testing

@@ -89,7 +89,7 @@ void Tally::count(const Restatement& how, const Summary& result, double error) {
 Tally::~Tally() {
   BOOST_TEST_MESSAGE(settled_ << " of " << problems_ << " settled, in " << iterations_
                               << " iterations");
-  BOOST_TEST(100 * settled_ >= 85 * problems_);
+  BOOST_TEST(settled_ == problems_);
 }
 
 Problem Polyhedral::as_two_blocks() const {

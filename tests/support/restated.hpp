@@ -32,7 +32,7 @@ class Restatement {
   double row_decades_ = 0.0;
 };
 
-/// Fails on each wrong verdict, and at its end if under 85% of the problems were settled.
+/// Fails on each wrong verdict, and at its end if some problem was not settled.
 class Tally {
  public:
   Tally() = default;

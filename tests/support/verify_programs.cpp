@@ -69,41 +69,79 @@ double lowest_eigenvalue(const std::vector<arma::mat>& blocks) {
   return lowest;
 }
 
+/// How far the vector is outside the cones: minus their lowest eigenvalue, or 0.
+double outside(const std::vector<Cone>& cones, const arma::vec& all) {
+  double lowest = 0.0;
+  arma::uword first = 0;
+  for (const Cone& cone : cones) {
+    arma::vec u = all.subvec(std::exchange(first, first + cone.size), arma::size(cone.size, 1));
+    if (cone.kind == Cone::Kind::rotated)
+      u.head(2) = arma::vec{u[0] + u[1], u[0] - u[1]} / std::sqrt(2.0);
+    lowest = std::min(lowest, cone.kind == Cone::Kind::semidefinite
+                                  ? arma::eig_sym(unpack_symmetric(u)).min()
+                                  : u[0] - arma::norm(u.tail(cone.size - 1)));
+  }
+  return -lowest;
+}
+
 }  // namespace
 
 void verify(const QuadraticProgram& program, const QuadraticResult& result, Status expected) {
+  const QuadraticPoint& proof = result.certificate;
+  verify(ConeProgram{.quadratic = program},
+         ConeResult{result, {result.x, result.y, result.z}, {proof.x, proof.y, proof.z}}, expected);
+}
+
+void verify(const ConeProgram& whole, const ConeResult& result, Status expected) {
   BOOST_TEST_REQUIRE(result.status == expected);
+  const QuadraticProgram& program = whole.quadratic;
   const arma::uword n = program.q.n_elem;
   const double sign = program.maximise ? -1.0 : 1.0;
   const arma::sp_mat P = program.P.n_rows > 0 ? program.P : arma::sp_mat(n, n);
   const arma::sp_mat A = program.A.n_rows > 0 ? program.A : arma::sp_mat(0, n);
+  const arma::sp_mat G = whole.G.n_rows > 0 ? whole.G : arma::sp_mat(0, n);
+  const arma::vec h = whole.h.empty() ? arma::vec(G.n_rows) : whole.h;
   const Bounds rows(program.l, program.u, A.n_rows);
   const Bounds columns(program.lower, program.upper, n);
-  const QuadraticPoint& proof = result.certificate;
+  const auto pull_of = [&](const ConePoint& point) -> arma::vec {
+    arma::vec pull = A.t() * point.y + point.z;
+    if (!h.empty()) pull -= G.t() * point.s;
+    return pull;
+  };
+  const auto support_of = [&](const ConePoint& point, double factor) {
+    return rows.support(factor * point.y) + columns.support(factor * point.z) +
+           (h.empty() ? 0.0 : factor * arma::dot(h, point.s));
+  };
+  const ConePoint& proof = result.certificate;
   if (expected == Status::infeasible) {
-    const double support = rows.support(proof.y) + columns.support(proof.z);
+    const double support = support_of(proof, 1.0);
     BOOST_TEST(support < 0.0);
-    BOOST_TEST(size_of(A.t() * proof.y + proof.z) <= -1e-6 * support);
+    BOOST_TEST(size_of(pull_of(proof)) <= -1e-6 * support);
+    BOOST_TEST(outside(whole.cones, proof.s) <= 1e-12 * size_of(proof.s));
     return;
   }
   const arma::vec activity = A * result.x;
+  const arma::vec image = G * result.x;
   BOOST_TEST(columns.violation(result.x) == 0.0);
-  BOOST_TEST(rows.violation(activity) <= 1e-6 * std::max(1.0, size_of(activity)));
+  BOOST_TEST(rows.violation(activity) <= 1e-6 * std::max({1.0, size_of(activity), size_of(image)}));
+  BOOST_TEST(outside(whole.cones, image + h) <=
+             3e-6 * std::max({1.0, size_of(activity), size_of(image)}));
   if (expected == Status::unbounded) {
     const double gain = -sign * arma::dot(program.q, proof.x);
     BOOST_TEST(gain > 0.0);
     BOOST_TEST(size_of(P * proof.x) + rows.recession().violation(A * proof.x) +
-                   columns.recession().violation(proof.x) <=
+                   columns.recession().violation(proof.x) + outside(whole.cones, G * proof.x) <=
                1e-7 * gain);
     return;
   }
   const arma::vec curvature = P * result.x;
-  const arma::vec pull = A.t() * result.y + result.z;
+  const arma::vec pull = pull_of(result);
   BOOST_TEST(size_of(curvature + program.q + pull) <=
              1e-6 * std::max({1.0, size_of(curvature), size_of(program.q), size_of(pull)}));
+  BOOST_TEST(outside(whole.cones, sign * result.s) <= 1e-12 * size_of(result.s));
   const double primal = arma::dot(result.x, 0.5 * curvature + program.q) + program.constant;
-  const double dual = program.constant - 0.5 * arma::dot(result.x, curvature) -
-                      sign * (rows.support(sign * result.y) + columns.support(sign * result.z));
+  const double dual =
+      program.constant - 0.5 * arma::dot(result.x, curvature) - sign * support_of(result, sign);
   BOOST_TEST(std::abs(primal - dual) <= 1e-6 * std::max(1.0, std::abs(primal)));
   BOOST_TEST(std::abs(primal - result.objective.value_or(inf)) <=
              1e-9 * std::max(1.0, std::abs(primal)));

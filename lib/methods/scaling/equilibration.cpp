@@ -23,8 +23,10 @@ class LogarithmicFit {
     double least;
   };
 
-  explicit LogarithmicFit(const Outline& outline, Filter filter = {{}, 0.0})
-      : outline_(outline), filter_(std::move(filter)) {}
+  /// With `is_anchored`, the costs, the constants and the bounds each count as one more column.
+  explicit LogarithmicFit(const Outline& outline, Filter filter = {{}, 0.0},
+                          bool is_anchored = false)
+      : outline_(outline), filter_(std::move(filter)), is_anchored_(is_anchored) {}
 
   /// Entries that are negligible after a fit may be noise, which has distorted it. Then the fit is
   /// made again without them, and without those that are noise as the problem is stated; the one
@@ -46,12 +48,60 @@ class LogarithmicFit {
         if (near_one(other) > near_one(best)) best = std::move(other);
       }
     }
-    return best.head(outline_.size());
+    return anchored_if_adrift(std::move(best)).head(outline_.size());
   }
 
  private:
   static constexpr double near = 30.0;
   static constexpr double negligible = 1e-4;
+  static constexpr std::size_t anchors = 3;
+
+  /// Along a chain such as x_i + 10 x_(i+1), the fit grows geometrically, and scatters the vectors
+  /// over many orders. Anchoring it to them then costs the matrix little beside what they gain.
+  /// Where the scatter comes from a few huge entries, the matrix would lose more than they gain.
+  [[nodiscard]] arma::vec anchored_if_adrift(arma::vec scale) const {
+    const Scatter scatter = scatter_of_vectors(scale);
+    if (scatter.largest < std::log(1e6)) return scale;
+    arma::vec other = LogarithmicFit(outline_, {{}, 0.0}, true).fit();
+    double loss = 0.0;
+    for_each_term([&](std::size_t k, std::size_t v, double value) {
+      loss += std::abs(std::log(value * other[k] * other[v])) -
+              std::abs(std::log(value * scale[k] * scale[v]));
+    });
+    return scatter.sum - scatter_of_vectors(other).sum > 3.0 * std::abs(loss) ? other : scale;
+  }
+
+  /// The distances of the logarithms from their median.
+  struct Scatter {
+    double sum = 0.0;
+    double largest = 0.0;
+  };
+
+  [[nodiscard]] Scatter scatter_of_vectors(const arma::vec& scale) const {
+    std::array<std::vector<double>, anchors> logarithms;
+    for_each_anchor([&](std::size_t k, std::size_t anchor, double value) {
+      logarithms[anchor].push_back(std::log(value * scale[k]));
+    });
+    Scatter scatter;
+    for (std::vector<double>& each : logarithms) {
+      const auto middle = each.begin() + std::ssize(each) / 2;
+      std::ranges::nth_element(each, middle);
+      for (const double logarithm : each) {
+        scatter.sum += std::abs(logarithm - *middle);
+        scatter.largest = std::max(scatter.largest, std::abs(logarithm - *middle));
+      }
+    }
+    return scatter;
+  }
+
+  template <class Visit>
+  void for_each_anchor(const Visit& visit) const {
+    for (std::size_t k = 0; k < outline_.size(); ++k) {
+      if (outline_.constant[k] > 0.0)
+        visit(k, k < outline_.variables ? 0 : 1, outline_.constant[k]);
+      if (outline_.extent[k] > 0.0) visit(k, 2, 1.0 / outline_.extent[k]);
+    }
+  }
 
   [[nodiscard]] std::size_t count_terms(const arma::vec& scale, double least, double most) const {
     std::size_t count = 0;
@@ -63,7 +113,7 @@ class LogarithmicFit {
   }
 
   [[nodiscard]] arma::vec fit() const {
-    const std::size_t size = outline_.size() + outline_.ties.size();
+    const std::size_t size = outline_.size() + outline_.ties.size() + anchors;
     arma::vec residual(size, arma::fill::zeros);
     arma::vec degree = residual;
     double terms = 0.0;
@@ -125,10 +175,15 @@ class LogarithmicFit {
     for (std::size_t k = 0; k < outline_.variables; ++k) {
       if (curvature[k] > 0.0) visit(k, k, curvature[k]);
     }
+    if (is_anchored_) {
+      for_each_anchor([&](std::size_t k, std::size_t anchor, double value) {
+        visit(k, outline_.size() + outline_.ties.size() + anchor, value);
+      });
+    }
     // The matrix alone may leave a congruence open, so there the constants count as a column.
     for (std::size_t tie = 0; tie < outline_.ties.size(); ++tie) {
       const TiedRange& range = outline_.ties[tie];
-      if (range.tie != Tie::congruent) continue;
+      if (range.tie == Tie::uniform) continue;
       for (std::size_t k = range.offset; k < range.end(); ++k) {
         const double constant = std::max(outline_.constant[k], outline_.limit[k]);
         if (constant > 0.0 && curvature[k] == 0.0) visit(k, outline_.size() + tie, constant);
@@ -138,6 +193,7 @@ class LogarithmicFit {
 
   const Outline& outline_;
   Filter filter_;
+  bool is_anchored_;
 };
 
 /// The largest entry of each row of D K D. A slack takes the scale of its row, and has no say in

@@ -99,7 +99,7 @@ Units forced_units(BoundProblem& problem, const Outline& outline, View rest) {
   for (const BoundProblem::Part& part : problem.parts()) {
     arma::vec steps(part.size);
     for (std::size_t i = 0; i < part.size; ++i) {
-      steps[i] = units.of_unknown(part.offset + i) / units.of_equation(part.offset + i);
+      steps[i] = units.step(part.offset + i);
     }
     // The projection is repeated in these steps, since the Euclidean one depends on the units.
     const Span u = part.of(point);

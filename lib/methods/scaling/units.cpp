@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <numeric>
 
-#include "linalg/sparse_assembly.hpp"
 #include "methods/scaling/equilibration.hpp"
 
 namespace svip::detail {
@@ -50,19 +49,20 @@ double lesser(double left, double right) {
 
 }  // namespace
 
-Units::Units(const Outline& outline)
-    : kinds_(outline),
-      is_idle_(find_slacks(outline)),
+Units::Units(const Outline& outline, const Units* earlier)
+    : kinds_(earlier != nullptr ? earlier->kinds_ : Kinds(outline)),
+      is_slack_(earlier != nullptr ? earlier->is_slack_ : find_slacks(outline)),
+      is_idle_(outline.size()),
       is_curved_(kinds_.count()),
       is_flat_(kinds_.count()),
-      scale_(equilibrate(outline, is_idle_)),
+      scale_(earlier != nullptr ? earlier->scale_ : equilibrate(outline, is_slack_)),
       constant_(outline.constant),
       forcing_(outline.size(), arma::fill::zeros),
       evidence_(kinds_.count()) {
   std::vector<std::size_t> members(kinds_.count());
   for (std::size_t k = 0; k < size(); ++k) {
-    if (outline.curvature[k] == 0.0 && !is_idle_[k]) is_flat_[kinds_.of_unknown[k]] = true;
-    is_idle_[k] = is_idle_[k] && constant_[k] == 0.0 && outline.limit[k] == 0.0;
+    if (outline.curvature[k] == 0.0 && !is_slack_[k]) is_flat_[kinds_.of_unknown[k]] = true;
+    is_idle_[k] = is_slack_[k] && constant_[k] == 0.0 && outline.limit[k] == 0.0;
     if (outline.curvature[k] > 0.0) is_curved_[kinds_.of_unknown[k]] = true;
     if (outline.extent[k] > 0.0) evidence_[kinds_.of_unknown[k]].has_bounds = true;
     ++members[kinds_.of_unknown[k]];
@@ -177,18 +177,11 @@ arma::vec Units::metric() const {
     // Where every variable is curved, that is the stiffness, whatever the constants suggest.
     const bool is_set =
         (is_curved_[kind] && !is_flat_[kind]) || (is_curved_[partner] && !is_flat_[partner]);
-    const double usual = is_set ? 1.0 / square(scale_[k]) : of_equation(k) / of_unknown(k);
+    const double usual = is_set ? 1.0 / square(scale_[k]) : 1.0 / step(k);
     const bool is_held = forcing_[k] == 0.0 || (k < is_held_.size() && is_held_[k]);
     metric[k] = usual * std::max(1.0, is_held ? constant_[k] / (huge * of_equation(k)) : 0.0);
   }
   return metric;
-}
-
-Matrix in_units(const Matrix& matrix, View rows, View columns) {
-  SparseAssembly entries;
-  matrix.for_each(
-      [&](std::size_t i, std::size_t j, double v) { entries.add(i, j, v * columns[j] / rows[i]); });
-  return entries.to_matrix(matrix.rows(), matrix.columns());
 }
 
 }  // namespace svip::detail

@@ -24,7 +24,9 @@ class Units {
     bool has_bounds = false;
   };
 
-  explicit Units(const Outline& outline);
+  /// `earlier` are the units of an outline with the same matrices and ties, whose equilibration is
+  /// then kept.
+  explicit Units(const Outline& outline, const Units* earlier = nullptr);
 
   /// Takes the point of the sets nearest to the origin, and each equation's natural residual there.
   /// Those must be balanced by the solution, so they are better evidence than any other entry.
@@ -50,6 +52,8 @@ class Units {
   [[nodiscard]] double of_equation(std::size_t k) const {
     return equation_sizes(k).usual / scale_[k];
   }
+  /// The move of an unknown that a usual force causes, over that force.
+  [[nodiscard]] double step(std::size_t k) const { return of_unknown(k) / of_equation(k); }
   [[nodiscard]] arma::vec of_unknowns() const;
   [[nodiscard]] arma::vec of_equations() const;
   [[nodiscard]] double constant(std::size_t k) const { return constant_[k]; }
@@ -68,6 +72,7 @@ class Units {
   void settle_pair(std::size_t kind, std::size_t partner);
 
   Kinds kinds_;
+  std::vector<bool> is_slack_;
   std::vector<bool> is_idle_;
   std::vector<bool> is_held_;
   // Of kinds: whether any variable is curved, and whether any but a slack is not.
@@ -79,8 +84,5 @@ class Units {
   std::vector<Sizes> evidence_;
   std::vector<Sizes> sizes_;
 };
-
-/// The matrix whose entry (i, j) is M_ij columns_j / rows_i.
-Matrix in_units(const Matrix& matrix, View rows, View columns);
 
 }  // namespace svip::detail

@@ -19,7 +19,7 @@ class CertificateCheck {
     // A box needs no steps.
     if (problem.x.set().pieces().empty() && problem.y.set().pieces().empty()) return;
     for (std::size_t k = 0; k < steps_.n_elem; ++k) {
-      steps_[k] = units.of_unknown(k) / units.of_equation(k);
+      steps_[k] = units.step(k);
     }
   }
 

@@ -3,17 +3,58 @@
 #include "methods/termination/no_solution.hpp"
 
 namespace svip::detail {
+namespace {
 
-InequalityModel::InequalityModel(BoundProblem& problem, const Units& units, const Options& options,
-                                 const Point& start, bool is_warm, Run& run)
+/// Up to this order a factor is affordable, even if it is dense.
+constexpr std::size_t largest_dense_order = 5000;
+
+}  // namespace
+
+InequalityModel::InequalityModel(BoundProblem& problem, const Units& units, Stages stages,
+                                 const Options& options, const Point& start, bool is_warm, Run& run)
     : problem_(problem),
       units_(units),
+      stages_(stages),
       start_(start),
       published_(options.published),
+      is_warm_(is_warm),
       may_polish_(leaves_route_open(options) && !is_warm),
+      has_newton_stage_(!published_ && AffineForm::exists_for(problem)),
       run_(run),
       residuals_(problem, units, options.tolerance),
-      drift_(units) {}
+      drift_(units),
+      best_{{}, polished_accuracy(options.tolerance)} {
+  run.offer_point([this] {
+    if (!best_.point.x.empty()) return best_.point;
+    return stages_.splitting.has_begun() ? copy_of(stages_.splitting.candidate()) : start_;
+  });
+}
+
+/// With little curvature, as in a game or a linear program, splitting is as slow as on any program.
+/// Trying it first is cheap only on a small problem, or on one too large to factorise.
+StagedModel::Outlook InequalityModel::outlook() const {
+  if (!has_newton_stage_ || is_warm_ || problem_.work() < parallel_threshold ||
+      problem_.rows().end() > largest_dense_order) {
+    return {};
+  }
+  const arma::vec curvature =
+      arma::join_cols(problem_.x.op().diagonal(), problem_.y.op().diagonal());
+  const double flat_lead = sum_of(curvature.n_elem, [&](std::size_t k) {
+    return curvature[k] > 0.0 ? -1.0 : units_.is_idle(k) ? 0.0 : 1.0;
+  });
+  return {.usual_iterations = flat_lead > 0.0 ? usual_flat_iterations : 0.0};
+}
+
+Point InequalityModel::resume_point() {
+  if (run_.iterations() == 0) return start_;
+  if (!stages_.splitting.has_begun()) {
+    return best_.point.x.empty() ? start_ : std::exchange(best_, {{}, best_.polished}).point;
+  }
+  const Residuals of_splitting = residuals_.measure(stages_.splitting.candidate()).overall();
+  const BestPoint<Point> of_newton = std::exchange(best_, {{}, best_.polished});
+  if (largest(of_newton.residuals) < largest(of_splitting)) return of_newton.point;
+  return copy_of(stages_.splitting.candidate());
+}
 
 Outcome InequalityModel::judge(SplittingStage& stage, std::int64_t count, bool /*is_last*/) {
   // A check costs about one iteration.
@@ -26,55 +67,84 @@ Outcome InequalityModel::judge(SplittingStage& stage, std::int64_t count, bool /
   const double worthwhile = is_review ? infinity : std::max(needed, StallWatch::usual_rounding);
   const Measurement measurement = residuals_.measure(stage.candidate(), worthwhile);
   run_.record(measurement.overall());
-  if (polish_ || (run_.residuals_meet(needed) && small_change == published_)) {
+  if (end_of_polish_ > 0 || (run_.residuals_meet(needed) && small_change == published_)) {
     return polishes(stage.candidate()) ? Outcome::open : Outcome::solved;
   }
 
   if (!published_ && meets(measurement.in_the_max_norm, worthwhile)) {
     rounding_.follow(measurement, run_);
   }
-  if (!drift_.follow(residuals_.point(), run_)) return Outcome::open;
-  std::optional<Point> proof = prove_no_solution(problem_, units_, drift_.direction());
-  if (!proof) return Outcome::open;
-  certificate_ = std::move(*proof);
-  return Outcome::infeasible;
+  return drift_.follow(residuals_.point(), run_) ? prove_from(drift_.direction()) : Outcome::open;
 }
 
 bool InequalityModel::polishes(const PointView& point) {
   // Linear convergence doubles the digits in as many iterations again, after a slow start.
   constexpr std::int64_t least_iterations = 300;
-  if (!polish_) {
+  if (end_of_polish_ == 0) {
     if (!may_polish_ || !residuals_.saw_cancellation()) return false;
-    polish_ = {.point = {},
-               .residuals = {},
-               .end = run_.iterations() + std::max(least_iterations, run_.iterations())};
+    end_of_polish_ = run_.iterations() + std::max(least_iterations, run_.iterations());
   }
-  if (largest(run_.residuals()) < largest(polish_->residuals)) {
-    polish_->point = copy_of(point);
-    polish_->residuals = run_.residuals();
-  }
-  return run_.iterations() < polish_->end &&
-         !run_.residuals_meet(polished_accuracy(run_.tolerance()));
+  best_.offer(copy_of(point), run_.residuals());
+  return run_.iterations() < end_of_polish_ && !run_.residuals_meet(best_.polished);
 }
 
-Outcome InequalityModel::write_result(Outcome outcome, SplittingStage& stage, Result& result) {
+double InequalityModel::least_newton_cost() {
+  if (!has_newton_stage_) return infinity;
+  // Where splitting found no factor for a large problem, Newton steps will need Krylov's method. A
+  // warm start gets as long, since it may need no new factor at all.
+  const bool may_factorise =
+      problem_.rows().end() <= largest_dense_order ||
+      (stages_.splitting.has_begun() && stages_.splitting.x_prediction().is_factorised());
+  return may_factorise && !is_warm_ ? 200.0 : 500.0;
+}
+
+AffineForm& InequalityModel::affine() {
+  return stages_.affine ? *stages_.affine : stages_.affine.emplace(problem_, stages_.analysis);
+}
+
+Residuals InequalityModel::consider(FormPoint point) {
+  if (!point.x.is_finite()) return {};
+  const arma::vec unknowns = affine().candidate_of(std::move(point));
+  const auto parts = problem_.parts();
+  const PointView view{parts[0].read(unknowns), parts[1].read(unknowns),
+                       problem_.rows().read(unknowns)};
+  const Residuals residuals = residuals_.measure(view, 100.0 * run_.tolerance()).overall();
+  run_.record(residuals);
+  best_.offer(copy_of(view), residuals);
+  return residuals;
+}
+
+Outcome InequalityModel::prove(const FormPoint& direction) {
+  return prove_from(affine().unknowns_of(direction));
+}
+
+Outcome InequalityModel::prove_from(View direction) {
+  std::optional<Point> proof = prove_no_solution(problem_, units_, direction);
+  if (!proof) return Outcome::open;
+  certificate_ = std::move(*proof);
+  return Outcome::infeasible;
+}
+
+Outcome InequalityModel::write_result(Outcome outcome, Result& result) {
   const auto timer = run_.time(Phase::termination);
+  SplittingStage& stage = stages_.splitting;
   Point& point = result;
   if (stage.has_begun()) {
     result.x_prediction = stage.prediction_name(0);
     result.y_prediction = problem_.y.size() > 0 ? stage.prediction_name(1) : "none";
+    if (outcome != Outcome::solved) run_.record(residuals_.measure(stage.candidate()).overall());
   }
-  if (polish_) {
-    point = std::move(polish_->point);
-    run_.record(polish_->residuals);
-    outcome = Outcome::solved;
+  const bool is_best =
+      largest(best_.residuals) < (stage.has_begun() ? largest(run_.residuals()) : infinity);
+  if (is_solved() || is_best) {
+    point = std::move(best_.point);
+    run_.record(best_.residuals);
   } else if (!stage.has_begun()) {
     return outcome;  // after a failure only the start is left
   } else {
-    if (outcome != Outcome::solved) run_.record(residuals_.measure(stage.candidate()).overall());
-    if (!published_ && run_.residuals_meet(run_.tolerance())) outcome = Outcome::solved;
     point = copy_of(stage.candidate());
   }
+  if (!published_ && run_.residuals_meet(run_.tolerance())) outcome = Outcome::solved;
   if (outcome == Outcome::infeasible) {
     result.certificate = std::move(certificate_);
     result.message = "the problem has no solution";

@@ -11,14 +11,15 @@ namespace detail {
 /// One problem, with all that is made for it and kept between its solves.
 class LoadedProblem {
  public:
-  LoadedProblem(const Problem& problem, const Options& options, Kept& kept)
+  LoadedProblem(const Problem& problem, const Options& options, Kept& kept, KeptAnalysis& analysis)
       : stated_(problem),
         options_(options),
         bound_(problem),
         splitting_(
             bound_, options, kept,
             {.metric = [this] { return arma::vec(units().metric().head(bound_.rows().end())); },
-             .stated = &stated_}) {}
+             .stated = &stated_}),
+        analysis_(analysis) {}
 
   [[nodiscard]] std::size_t work() const { return bound_.work(); }
 
@@ -33,11 +34,10 @@ class LoadedProblem {
     }
     auto setup = run.time(Phase::setup);
     const bool is_warm = !given.x.empty();
-    InequalityModel model(bound_, units(), options_, result, is_warm, run);
-    run.offer_point([this] { return copy_of(splitting_.candidate()); });
+    InequalityModel model(bound_, units(), {splitting_, affine_, analysis_}, options_, result,
+                          is_warm, run);
     setup.stop();
-    const Outcome outcome = drive(model, splitting_, is_warm, options_, run, result.method);
-    return model.write_result(outcome, splitting_, result);
+    return model.write_result(drive(model, options_, run, result.method), result);
   }
 
  private:
@@ -49,6 +49,8 @@ class LoadedProblem {
   BoundProblem bound_;
   std::optional<Units> units_;
   SplittingStage splitting_;
+  KeptAnalysis& analysis_;
+  std::optional<AffineForm> affine_;
 };
 
 }  // namespace detail
@@ -62,13 +64,13 @@ class Solver::State {
     detail::check_options(options_);
     const detail::DeadlineScope deadline{detail::Deadline(options_.time_limit)};
     const detail::ThreadScope threads(options_.threads, problem.x.size + problem.y.size);
-    loaded_ = std::make_unique<detail::LoadedProblem>(problem, options_, kept_);
+    loaded_ = std::make_unique<detail::LoadedProblem>(problem, options_, kept_, analysis_);
   }
 
   Result solve(const Point& start) {
     const detail::ThreadScope threads(options_.threads, loaded_->work());
     detail::Run run(options_, std::exchange(setup_seconds_, 0.0));
-    const std::int64_t earlier = kept_.factorisations();
+    const std::int64_t earlier = factorisations();
     Result result;
     detail::Outcome outcome = detail::Outcome::open;
     try {
@@ -77,14 +79,19 @@ class Solver::State {
       run.fail(failure.what());
     }
     kept_.iterations = std::max(kept_.iterations, run.iterations());
-    result.factorisations = kept_.factorisations() - earlier;
+    result.factorisations = factorisations() - earlier;
     run.summarise(outcome, result);
     return result;
   }
 
  private:
+  [[nodiscard]] std::int64_t factorisations() const {
+    return kept_.factorisations() + analysis_.factor.factorisations();
+  }
+
   Options options_;
   detail::Kept kept_;
+  detail::KeptAnalysis analysis_;
   std::unique_ptr<detail::LoadedProblem> loaded_;
   double setup_seconds_ = 0.0;
 };

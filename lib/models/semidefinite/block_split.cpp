@@ -1,40 +1,30 @@
 #include "models/semidefinite/block_split.hpp"
 
-#include <algorithm>
+#include "support/sided_sets.hpp"
 
 namespace svip::detail::semidefinite {
-namespace {
-
-std::size_t first_of_part(std::vector<std::size_t>& links, std::size_t row) {
-  while (links[row] != row) row = links[row] = links[links[row]];
-  return row;
-}
-
-}  // namespace
 
 BlockSplit::BlockSplit(const SemidefiniteProgram& given, bool splits) : given_(given) {
   if (!splits) return;
   // The rows of all blocks are numbered together, and a diagonal block stays one part.
   std::vector<std::size_t> starts{0};
-  std::vector<std::size_t> links;
-  for (const auto& shape : given.blocks) {
-    for (std::size_t i = 0; i < shape.order; ++i) {
-      links.push_back(starts.back() + (shape.diagonal ? 0 : i));
+  for (const auto& shape : given.blocks) starts.push_back(starts.back() + shape.order);
+  SidedSets joined(starts.back());
+  for (std::size_t block = 0; block < given.blocks.size(); ++block) {
+    for (std::size_t i = 1; given.blocks[block].diagonal && i < given.blocks[block].order; ++i) {
+      joined.join(starts[block], starts[block] + i, false);
     }
-    starts.push_back(links.size());
   }
   for (const auto& entry : given.entries) {
     if (entry.value == 0.0) continue;
-    const std::size_t left = first_of_part(links, starts[entry.block] + entry.row);
-    const std::size_t right = first_of_part(links, starts[entry.block] + entry.column);
-    links[std::max(left, right)] = std::min(left, right);
+    joined.join(starts[entry.block] + entry.row, starts[entry.block] + entry.column, false);
   }
 
-  std::vector<std::size_t> part_of(links.size());
-  std::vector<std::size_t> place_in_part(links.size());
+  std::vector<std::size_t> part_of(starts.back());
+  std::vector<std::size_t> place_in_part(starts.back());
   for (std::size_t block = 0; block < given.blocks.size(); ++block) {
     for (std::size_t row = starts[block]; row < starts[block + 1]; ++row) {
-      const std::size_t first = first_of_part(links, row);
+      const std::size_t first = joined.find(row).root;
       if (first == row) parts_.push_back({block, {}});
       part_of[row] = first == row ? parts_.size() - 1 : part_of[first];
       place_in_part[row] = parts_[part_of[row]].rows.size();

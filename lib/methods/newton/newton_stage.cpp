@@ -1,0 +1,196 @@
+#include "methods/newton/newton_stage.hpp"
+
+#include "linalg/fill_estimate.hpp"
+#include "methods/newton/newton_stop.hpp"
+#include "support/memory.hpp"
+
+namespace svip::detail {
+namespace {
+
+constexpr double typical_steps = 20.0;
+constexpr double typical_krylov_iterations = 25.0;  // in one step
+
+double direct_step_work(const SparseFactor::Cost& cost, const ScaledForm& form) {
+  // Three solves and four products.
+  return cost.work + 4.0 * cost.entries + 4.0 * static_cast<double>(form.S.entry_count());
+}
+
+}  // namespace
+
+NewtonStage::NewtonStage(const ConicForm& form, const Units& units, KeptAnalysis& kept)
+    : form_(form), units_(units), scaled_(form, units), matrix_(scaled_) {
+  barriers_.push_back(make_box_barrier(scaled_));
+  for (const auto make : {make_second_order_barrier, make_semidefinite_barrier}) {
+    if (auto barrier = make(matrix_)) barriers_.push_back(std::move(barrier));
+  }
+  for (const auto& barrier : barriers_) barrier_work_ += barrier->work();
+  if (barrier_work_ == infinity) return;
+
+  // The analysis of a hopeless pattern is itself slow.
+  constexpr std::size_t always_analysed = 15'000;
+  prefers_krylov_ = !is_semidefinite() && form.variables() > always_analysed &&
+                    fills_in_hopelessly(form.variables(), {{form.P}, {form.A}});
+  if (prefers_krylov_ && form.variables() > 2 * always_analysed) return;
+  const SparseFactor::Cost cost = direct_.emplace(matrix_, kept).cost();
+  if (cost.entries > 1e6 && 32.0 * cost.entries > memory_limit_bytes()) direct_.reset();
+  // Krylov's method may fail, so it must promise a large gain.
+  const double krylov = 60.0 * typical_krylov_iterations * KrylovSolver::iteration_work(matrix_);
+  prefers_krylov_ = !is_semidefinite() && (!direct_ || cost.work > krylov);
+}
+
+double NewtonStage::cost() const {
+  if (prefers_krylov_) return typical_steps * typical_krylov_iterations;
+  if (!direct_) return infinity;
+  // An iteration makes one solve, two products, and projections, which cost a fifth of a barrier.
+  const double iteration = direct_->cost().entries + barrier_work_ / 5.0 +
+                           static_cast<double>(2 * scaled_.S.entry_count() + 20 * form_.size());
+  return typical_steps * (direct_step_work(direct_->cost(), scaled_) + barrier_work_) / iteration;
+}
+
+Outcome NewtonStage::solve(const FormPoint* start, NewtonJudge& judge, Run& run) {
+  if (prefers_krylov_) {
+    KrylovSolver krylov(matrix_);
+    const Outcome outcome = attempt(krylov, false, judge, run);
+    if (run.ends_with(outcome) || !direct_) return outcome;
+  } else if (start != nullptr) {
+    FormPoint near = *start;
+    scaled_.scale(near);
+    if (form_.cones.empty()) {
+      const Outcome outcome = follow_active_set(near, judge, run);
+      if (run.ends_with(outcome)) return outcome;
+      active_set_->forget_factor();
+    }
+    run.begin_iteration();
+    const double error = largest(judge.consider(*start));
+    const bool is_over = run.end_iteration();
+    if (judge.is_solved()) return Outcome::solved;
+    // The further the start is off, the further inside the cones the steps must begin.
+    InteriorPoint path(matrix_, barriers_, *direct_, run);
+    if (!is_over && path.start_near(near, std::clamp(0.01 * error, 1e-8, 1e-2))) {
+      const Outcome outcome = follow_path(path, 4, judge, run);
+      if (is_verdict(outcome)) return outcome;
+    }
+  }
+  if (active_set_) active_set_->forget_factor();
+  // If a start with small multipliers fails, they may be huge, or there may be no solution.
+  if (const Outcome first = attempt(*direct_, false, judge, run); run.ends_with(first))
+    return first;
+  if (const Outcome found = diagnose(judge, run); run.ends_with(found)) return found;
+  return attempt(*direct_, true, judge, run);
+}
+
+Outcome NewtonStage::follow_active_set(const FormPoint& start, NewtonJudge& judge, Run& run) {
+  constexpr int most_steps = 10;  // half of a cold start's
+  if (!active_set_) active_set_.emplace(matrix_, *direct_);
+  active_set_->start(start);
+  std::size_t fewest = SIZE_MAX;
+  for (int count = 0, setbacks = 0; count < most_steps && setbacks < 3; ++count) {
+    const std::optional<std::size_t> wrong = active_set_->step(run);
+    if (!wrong) break;
+    run.begin_iteration();
+    if (*wrong == 0) {
+      const auto timer = run.time(Phase::termination);
+      judge.consider(unscaled(active_set_->point()));
+    }
+    if (run.end_iteration() || *wrong == 0) break;
+    if (*wrong >= fewest) ++setbacks;
+    fewest = std::min(fewest, *wrong);
+  }
+  return judge.is_solved() ? Outcome::solved : Outcome::open;
+}
+
+Outcome NewtonStage::attempt(LinearSolver& solver, bool is_cautious, NewtonJudge& judge, Run& run) {
+  InteriorPoint path(matrix_, barriers_, solver, run);
+  if (run.is_over() || !path.start(is_cautious)) return Outcome::open;
+  return follow_path(path, is_semidefinite() || solver.is_rough() ? 15 : 30, judge, run);
+}
+
+Outcome NewtonStage::follow_path(InteriorPoint& path, int patience, NewtonJudge& judge, Run& run) {
+  const double tolerance = run.tolerance();
+  const double work =
+      factorises() ? direct_step_work(direct_->cost(), scaled_) + barrier_work_ : infinity;
+  NewtonSurplus surplus(tolerance, work, factorises() && form_.cones.empty() ? 2 : 0);
+  NewtonPatience watch(patience);
+  for (int count = 1;; ++count) {
+    const InteriorPoint::Standing before = path.standing();
+    // On a curved cone, a point off the central path is wrong by the root of its gap. Gentle steps
+    // stay on the path, so they take over once the gap is not all that matters.
+    const double small_gap = (surplus.polishes() ? 1.0 : 0.01) * tolerance * before.objective;
+    if (!path.step(!form_.cones.empty() && before.gap <= small_gap ? 0.2 : 0.0)) break;
+    run.begin_iteration();
+    auto timer = run.time(Phase::termination);
+    const InteriorPoint::Standing& now = path.standing();
+    const View x = path.unknowns().first(scaled_.variables);
+    bool is_done = watch.has_stalled(now) || run.is_over();
+    // A measurement costs about a third of a sparse step, and needs a small gap to succeed.
+    if (is_done || now.gap <= 10.0 * tolerance * now.objective || judge.is_solved() ||
+        count % 5 == 1 || work > 200.0 * static_cast<double>(scaled_.S.entry_count())) {
+      const Residuals residuals = judge.consider(unscaled(path.point()));
+      is_done = surplus.is_enough(largest(residuals), x) || is_done;
+    }
+    // With no solution, a residual stops falling and the point runs off along a proof.
+    const bool is_stuck = now.primal > std::max(0.5 * before.primal, 1e-12) ||
+                          now.dual > std::max(0.5 * before.dual, 1e-12);
+    Outcome proved = Outcome::open;
+    if (!judge.is_solved() && is_stuck && max_norm(path.unknowns()) > 1e5) {
+      FormPoint point = unscaled(path.point());
+      proved = judge.prove(point);
+      if (judge.needs_feasible_point()) judge.offer_feasible(std::move(point));
+    }
+    timer.stop();
+    const bool is_over = run.end_iteration();
+    if (is_verdict(proved)) return proved;
+    if (is_over || is_done) break;
+  }
+  return judge.is_solved() ? Outcome::solved : Outcome::open;
+}
+
+Outcome NewtonStage::diagnose(NewtonJudge& judge, Run& run) {
+  using Of = LeastViolation::Of;
+  if (!factorises()) return Outcome::open;
+  if (!form_.is_symmetric) return minimise_violation(Of::both, judge, run);
+  // The two conditions are independent.
+  const Outcome outcome = minimise_violation(Of::constraints, judge, run);
+  if (run.ends_with(outcome) || judge.needs_feasible_point()) return outcome;
+  return minimise_violation(Of::balance, judge, run);
+}
+
+Outcome NewtonStage::minimise_violation(LeastViolation::Of conditions, NewtonJudge& judge,
+                                        Run& run) {
+  const LeastViolation problem(form_, units_, conditions);
+  if (problem.form().A.rows() == 0) {
+    judge.offer_feasible({arma::zeros(form_.variables()), arma::zeros(form_.size())});
+    return Outcome::open;
+  }
+  const Units units = find_units(problem.form());
+  KeptAnalysis analysis;
+  NewtonStage stage(problem.form(), units, analysis);
+  if (!stage.factorises()) return Outcome::open;
+  InteriorPoint path(stage.matrix_, stage.barriers_, *stage.direct_, run);
+  NewtonPatience watch(10);
+  const bool seeks_point = conditions == LeastViolation::Of::constraints;
+  for (bool goes_on = path.start(false); goes_on && path.step();) {
+    run.begin_iteration();
+    auto timer = run.time(Phase::termination);
+    const FormPoint point = stage.unscaled(path.point());
+    const Outcome outcome = judge.prove(problem.direction(point));
+    const bool lacked_point = seeks_point && judge.needs_feasible_point();
+    if (lacked_point) {
+      judge.offer_feasible({point.x.head(form_.variables()), arma::zeros(form_.size())});
+    }
+    timer.stop();
+    const InteriorPoint::Standing& now = path.standing();
+    goes_on = !run.end_iteration() && !watch.has_stalled(now) &&
+              std::max({now.primal, now.dual, 1e3 * now.mu}) > 1e-15 &&
+              !(lacked_point && !judge.needs_feasible_point());
+    if (is_verdict(outcome)) return outcome;
+  }
+  return Outcome::open;
+}
+
+FormPoint NewtonStage::unscaled(FormPoint point) const {
+  scaled_.unscale(point);
+  return point;
+}
+
+}  // namespace svip::detail
