@@ -159,11 +159,11 @@ CLI::App* add_calibrate(CLI::App& app, CalibrateFlags& flags) {
 }
 
 CLI::App* add_solve(CLI::App& app, SolveFlags& flags) {
-  CLI::App& command =
-      *app.add_subcommand("solve", "Solve a variational inequality, QP, LP or SDP from a file");
+  CLI::App& command = *app.add_subcommand(
+      "solve", "Solve a variational inequality, LP, QP, cone program or SDP from a file");
   command
       .add_option("PROBLEM", flags.input,
-                  ".json, .qps, .mps or .dat-s, also gzipped; - is standard input")
+                  ".json, .qps, .mps, .cbf or .dat-s, also gzipped; - is standard input")
       ->required()
       ->type_name("");
   command

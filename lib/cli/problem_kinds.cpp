@@ -1,13 +1,9 @@
 #include "cli/problem_kinds.hpp"
 
-#include "io/mps.hpp"
-#include "io/problem_file.hpp"
 #include "io/result_json.hpp"
-#include "io/sdpa.hpp"
 
 namespace svip::cli {
 
-using detail::InputFile;
 using detail::Json;
 using detail::JsonField;
 using detail::to_json;
@@ -16,19 +12,23 @@ using detail::report::Rows;
 namespace {
 
 template <class File, class Outcome>
-void add_certificate(const Outcome& result, Json& object) {
+void add_certificate(const File& file, const Outcome& result, Json& object) {
   if (result.status != Status::infeasible && result.status != Status::unbounded) return;
   Json parts;
-  File::add_point(result.certificate, parts);
+  file.add_point(result.certificate, parts);
   for (const auto& part : parts.items()) {
     if (!part.value().empty()) object["certificate"][part.key()] = part.value();
   }
 }
 
-}  // namespace
+/// CBF has none.
+void add_names(const QuadraticProgram& program, Json& object) {
+  if (program.column_names.empty()) return;
+  object["column_names"] = program.column_names;
+  object["row_names"] = program.row_names;
+}
 
-InequalityFile::InequalityFile(InputFile& file)
-    : problem(detail::read_problem_file(file, std::filesystem::path(file.name()).parent_path())) {}
+}  // namespace
 
 Point InequalityFile::read_point(const JsonField& saved) {
   return {saved["x"].numbers(), saved.optional_numbers("y"), saved.optional_numbers("lambda")};
@@ -50,12 +50,9 @@ void InequalityFile::describe(const Result& result, Json& object, Rows& facts) c
       {"predictions", fmt::format("x: {}; y: {}", result.x_prediction, result.y_prediction)});
 }
 
-void InequalityFile::add_details(const Result& result, Json& object) {
-  add_certificate<InequalityFile>(result, object);
+void InequalityFile::add_details(const Result& result, Json& object) const {
+  add_certificate(*this, result, object);
 }
-
-QuadraticFile::QuadraticFile(InputFile& file)
-    : problem(detail::to_quadratic_program(detail::read_mps_file(file, warnings))) {}
 
 QuadraticPoint QuadraticFile::read_point(const JsonField& saved) {
   return {saved["x"].numbers(), saved.optional_numbers("y"), saved.optional_numbers("z")};
@@ -75,12 +72,35 @@ void QuadraticFile::describe(const QuadraticResult& /*result*/, Json& /*object*/
 }
 
 void QuadraticFile::add_details(const QuadraticResult& result, Json& object) const {
-  object["column_names"] = problem.column_names;
-  object["row_names"] = problem.row_names;
-  add_certificate<QuadraticFile>(result, object);
+  add_names(problem, object);
+  add_certificate(*this, result, object);
 }
 
-SemidefiniteFile::SemidefiniteFile(InputFile& file) : problem(detail::read_sdpa_file(file)) {}
+ConePoint ConeFile::read_point(const JsonField& saved) const {
+  const QuadraticPoint linear = QuadraticFile::read_point(saved);
+  ConePoint point{linear.x, linear.y, linear.z, saved.optional_numbers("s")};
+  for (const detail::QuadraticRow& quadratic : quadratic_rows) {
+    if (quadratic.row < point.y.n_elem) point.y[quadratic.row] = 0.0;  // s holds its multiplier
+  }
+  return point;
+}
+
+void ConeFile::add_point(const ConePoint& point, Json& object) const {
+  QuadraticFile::add_point(
+      {point.x, detail::stated_multipliers(problem, quadratic_rows, point), point.z}, object);
+  object["s"] = to_json(point.s);
+}
+
+void ConeFile::describe(const ConeResult& /*result*/, Json& /*object*/, Rows& facts) const {
+  facts.push_back({"problem", fmt::format("cone program, {} columns, {} rows, {} cones",
+                                          problem.quadratic.q.n_elem, problem.quadratic.A.n_rows,
+                                          problem.cones.size())});
+}
+
+void ConeFile::add_details(const ConeResult& result, Json& object) const {
+  add_names(problem.quadratic, object);
+  add_certificate(*this, result, object);
+}
 
 SemidefinitePoint SemidefiniteFile::read_point(const JsonField& saved) {
   SemidefinitePoint point{saved["x"].numbers()};
@@ -107,8 +127,8 @@ void SemidefiniteFile::describe(const SemidefiniteResult& /*result*/, Json& /*ob
                                           problem.blocks.size())});
 }
 
-void SemidefiniteFile::add_details(const SemidefiniteResult& result, Json& object) {
-  add_certificate<SemidefiniteFile>(result, object);
+void SemidefiniteFile::add_details(const SemidefiniteResult& result, Json& object) const {
+  add_certificate(*this, result, object);
 }
 
 }  // namespace svip::cli

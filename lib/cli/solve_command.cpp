@@ -1,7 +1,13 @@
+#include <variant>
+
 #include "cli/job.hpp"
 #include "cli/problem_kinds.hpp"
+#include "io/cbf.hpp"
 #include "io/foreign_formats.hpp"
+#include "io/problem_file.hpp"
 #include "io/result_json.hpp"
+#include "io/sdpa.hpp"
+#include "io/text_reader.hpp"
 #include "support/memory.hpp"
 
 namespace svip::cli {
@@ -11,6 +17,7 @@ using detail::InputFile;
 using detail::Json;
 using detail::JsonField;
 using detail::report::Rows;
+using AnyFile = std::variant<InequalityFile, QuadraticFile, ConeFile, SemidefiniteFile>;
 
 /// By extension; a file without one of ours, such as standard input, goes by its first characters.
 std::string kind_of(const InputFile& input) {
@@ -18,16 +25,14 @@ std::string kind_of(const InputFile& input) {
   if (extension == ".json" || extension == ".dat-s") return extension;
   if (extension == ".mps" || extension == ".qps") return ".mps";
   detail::reject_foreign_format(input);
-  std::string head = fmt::format("\n{}", detail::lower_case(input.head()));
-  std::erase(head, '\0');  // of UTF-16
-  std::ranges::replace(head, '\r', '\n');
-  const std::size_t first = head.find_first_not_of(" \t\n\xEF\xBB\xBF\xFE\xFF");
-  if (first != std::string::npos && head[first] == '{') return ".json";
-  if (head.find("\nrows") != std::string::npos) return ".mps";
+  if (detail::is_cbf(input)) return ".cbf";
+  const std::string head = detail::plain_head(input);
+  if (head.starts_with('{')) return ".json";
+  if (head.starts_with("rows") || head.find("\nrows") != std::string::npos) return ".mps";
   if (extension.empty() || extension == ".sdpa") return ".dat-s";
   detail::reject(detail::in_file(input.name()),
-                 "cannot tell what kind of problem it is; name it .json, .mps, .qps or .dat-s (for "
-                 "a matrix, use svip calibrate)");
+                 "cannot tell what kind of problem it is; name it .json, .mps, .qps, .cbf or "
+                 ".dat-s (for a matrix, use svip calibrate)");
 }
 
 std::string whole_contents(InputFile& input) {
@@ -55,40 +60,51 @@ void protect_named_files(const nlohmann::json& value, const std::filesystem::pat
   }
 }
 
-template <class File>
-File read_protected(InputFile& input, FileRoles& files) {
-  if (!std::is_same_v<File, InequalityFile> || !files.replaces_a_file()) return File(input);
+Problem read_protected(InputFile& input, FileRoles& files) {
+  const std::filesystem::path folder = std::filesystem::path(input.name()).parent_path();
+  if (!files.replaces_a_file()) return detail::read_problem_file(input, folder);
   // It is read twice, and may be a pipe.
   const std::string bytes = whole_contents(input);
   InputFile first(input.name(), bytes);
-  protect_named_files(detail::read_json(first), std::filesystem::path(input.name()).parent_path(),
-                      files);
+  protect_named_files(detail::read_json(first), folder, files);
   InputFile second(input.name(), bytes);
-  return File(second);
+  return detail::read_problem_file(second, folder);
+}
+
+AnyFile read_any(InputFile& input, const std::string& kind, FileRoles& files,
+                 std::vector<std::string>& warnings) {
+  if (kind == ".json") return InequalityFile{read_protected(input, files)};
+  if (kind == ".dat-s") return SemidefiniteFile{detail::read_sdpa_file(input)};
+  if (kind == ".cbf")
+    return ConeFile{detail::to_cone_program(detail::read_cbf_file(input, warnings))};
+  detail::MpsModel model = detail::read_mps_file(input, warnings);
+  if (!model.needs_cones()) return QuadraticFile{std::move(model.program)};
+  detail::ConicForm form = detail::to_conic_form(std::move(model));
+  return ConeFile{std::move(form.program), std::move(form.quadratic_rows)};
 }
 
 template <class File>
-int solve_file(const SolveFlags& flags, InputFile& input) {
+void save_state(const File& file, const std::string& path, const std::any& point) {
+  Json state{{"format", detail::result_format}};
+  file.add_point(std::any_cast<const typename File::Start&>(point), state);
+  detail::write_json(path, state);
+}
+
+template <class File>
+int solve_file(const SolveFlags& flags, const std::string& name, const File& file,
+               const std::vector<std::string>& warnings, Job& job) {
   using Start = typename File::Start;
-  Job job(flags, [](const std::string& path, const std::any& point) {
-    Json state{{"format", detail::result_format}};
-    File::add_point(std::any_cast<const Start&>(point), state);
-    detail::write_json(path, state);
-  });
-  job.files().protect(flags.input, "the problem");
-  job.files().protect(flags.warm_start, "the --warm-start file", {"-o", "--checkpoint"});
-  const File file = read_protected<File>(input, job.files());
   Start start;
   if (!flags.warm_start.empty()) {
     InputFile saved_file(flags.warm_start);
     const nlohmann::json saved = detail::read_json(saved_file);
     const JsonField root(saved, saved_file.name());
     root.require_format(detail::result_format);
-    start = File::read_point(root);
+    start = file.read_point(root);
   }
 
-  auto result = blaming(input.name(), [&] { return solve(file.problem, job.begin(), start); });
-  result.warnings.insert(result.warnings.begin(), file.warnings.begin(), file.warnings.end());
+  auto result = blaming(name, [&] { return solve(file.problem, job.begin(), start); });
+  result.warnings.insert(result.warnings.begin(), warnings.begin(), warnings.end());
 
   Json summary = detail::to_json(result);
   Rows facts;
@@ -97,7 +113,7 @@ int solve_file(const SolveFlags& flags, InputFile& input) {
   const auto write_result = [&](const std::string& path) {
     Json whole = summary;
     file.add_details(result, whole);
-    File::add_point(result, whole);
+    file.add_point(result, whole);
     detail::write_json(path, whole);
   };
   return job.finish(result, {.point = [&] { return static_cast<const Start&>(result); },
@@ -111,9 +127,17 @@ int solve_file(const SolveFlags& flags, InputFile& input) {
 int run_solve(const SolveFlags& flags) {
   InputFile input(flags.input);
   const std::string kind = kind_of(input);
-  if (kind == ".json") return solve_file<InequalityFile>(flags, input);
-  return kind == ".mps" ? solve_file<QuadraticFile>(flags, input)
-                        : solve_file<SemidefiniteFile>(flags, input);
+  std::optional<AnyFile> problem;  // read once the job has checked the flags
+  Job job(flags, [&](const std::string& path, const std::any& point) {
+    std::visit([&](const auto& file) { save_state(file, path, point); }, problem.value());
+  });
+  job.files().protect(flags.input, "the problem");
+  job.files().protect(flags.warm_start, "the --warm-start file", {"-o", "--checkpoint"});
+  std::vector<std::string> warnings;
+  problem.emplace(read_any(input, kind, job.files(), warnings));
+  return std::visit(
+      [&](const auto& file) { return solve_file(flags, input.name(), file, warnings, job); },
+      problem.value());
 }
 
 }  // namespace svip::cli
