@@ -8,3 +8,7 @@ target_link_libraries(svip_bench PRIVATE svip::svip benchmark::benchmark)
 add_executable(paper_table paper_table.cpp)
 svip_configure(paper_table)
 target_link_libraries(paper_table PRIVATE svip::svip)
+
+add_executable(resolves resolves.cpp)
+svip_configure(resolves)
+target_link_libraries(resolves PRIVATE svip::svip)
