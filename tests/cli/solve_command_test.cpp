@@ -22,7 +22,8 @@ BOOST_FIXTURE_TEST_CASE(every_method_reaches_each_example_answer, Shell) {
 
 BOOST_FIXTURE_TEST_CASE(a_result_is_a_warm_start, Shell) {
   for (const std::string name :
-       {"inequalities/traffic.json", "programs/portfolio.qps", "programs/pentagon.dat-s"}) {
+       {"inequalities/traffic.json", "programs/portfolio.qps", "programs/pentagon.dat-s",
+        "programs/volatility_cap.mps", "programs/depot.cbf"}) {
     BOOST_TEST(run("svip solve data/" + name + " --tolerance 1e-9 -o result.json") == 0);
     BOOST_TEST(out.empty());
     BOOST_TEST(run("svip solve - --warm-start result.json --json --report r.html < data/" + name) ==
@@ -41,6 +42,11 @@ BOOST_FIXTURE_TEST_CASE(generated_problems_come_with_their_solution, Shell) {
   BOOST_TEST(difference(matrix_of(json()["x"]), x) < 1e-4);
   BOOST_TEST(arma::accu(x == 0.0 || x == 1.0) == 150U);
   BOOST_TEST(arma::accu(matrix_of(solution["y"]) == 0.0) == 50U);
+  BOOST_TEST(run("svip generate dependent 400 -o d.json && svip solve d.json") == 0);
+  const arma::vec planted =
+      matrix_of(nlohmann::json::parse(contents(folder / "d.solution.json"))["x"]);
+  BOOST_TEST(difference(matrix_of(json()["x"]), planted) < 1e-3);
+  BOOST_TEST(arma::accu(planted == 0.0 || planted == 1.0) == 200U);
   BOOST_TEST(run("svip generate denoising 12 -o tv.json && svip solve tv.json --json") == 0);
 }
 
@@ -61,6 +67,28 @@ BOOST_FIXTURE_TEST_CASE(verdicts_have_their_exit_codes, Shell) {
       run("svip solve data/inequalities/traffic.json --max-iterations 2 --checkpoint state") == 1);
   BOOST_TEST(run("svip solve data/inequalities/traffic.json --warm-start state") == 0);
   BOOST_TEST(run("svip solve data/inequalities/traffic.json --H -1") == 2);
+}
+
+BOOST_FIXTURE_TEST_CASE(cone_programs_have_certificates_states_and_refusals, Shell) {
+  // x >= 2 and x^2 <= 1. A certificate has y_0 (x - 2) + y_1 (x^2 - 1) > 0 for all x.
+  folder.write("none.mps",
+               "ROWS\n N c\n G far\n L near\nCOLUMNS\n x far 1\nRHS\n far 2 near 1\nBOUNDS\n FR x\n"
+               "QCMATRIX near\n x x 1\nENDATA\n");
+  BOOST_TEST(run("svip solve none.mps") == 3);
+  BOOST_TEST(json()["row_names"][1] == "near");
+  const arma::vec y = matrix_of(json()["certificate"]["y"]);
+  BOOST_TEST((y.at(1) > 0.0 && -y[0] * y[0] / (4.0 * y[1]) - 2.0 * y[0] - y[1] > 0.0));
+
+  folder.write("ray.cbf.gz", "VER\n1\nOBJSENSE\nMAX\nVAR\n2 1\nQ 2\nOBJACOORD\n1\n1 1\n");
+  BOOST_TEST(run("svip solve - < ray.cbf.gz") == 3);
+  const arma::vec ray = matrix_of(json()["certificate"]["x"]);
+  BOOST_TEST((json()["status"] == "unbounded" && ray.at(1) > 0.0 && ray[0] > 0.999 * ray[1]));
+
+  const std::string solve = "svip solve data/programs/volatility_cap.mps ";
+  BOOST_TEST(run(solve + "--max-iterations 2 --checkpoint state") == 1);
+  BOOST_TEST(run(solve + "--warm-start state") == 0);
+  BOOST_TEST(run("sed 's/ L  VAR/ E  VAR/' data/programs/volatility_cap.mps | svip solve -") == 2);
+  BOOST_TEST(mentions(err, {"standard input", "VARIANCE", "equality"}));
 }
 
 BOOST_AUTO_TEST_SUITE_END()
