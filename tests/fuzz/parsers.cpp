@@ -11,6 +11,7 @@
 #include "io/symmetric_table.hpp"
 #include "methods/bound_problem.hpp"
 #include "models/semidefinite/packing.hpp"
+#include "svip/program_solver.hpp"
 
 namespace svip::testing {
 namespace {
@@ -48,8 +49,8 @@ void parse_table(detail::InputFile& file, std::string_view bytes) {
   }
 }
 
-/// A reader's sizes must agree, whatever the numbers are.
-void check_sizes(const ConeProgram& program) {
+/// The solver may refuse the numbers that were read, but sizes that disagree are a reader's bug.
+void check_program(const ConeProgram& program) {
   std::size_t rows = 0;
   for (const Cone& cone : program.cones) rows += cone.size;
   const QuadraticProgram& linear = program.quadratic;
@@ -58,6 +59,7 @@ void check_sizes(const ConeProgram& program) {
       arma::size(linear.A) != arma::size(linear.l.n_elem, n) || linear.lower.n_elem != n) {
     throw std::logic_error("the sizes of a program that was read disagree");
   }
+  const ConeSolver checked(program);
 }
 
 void parse_cbf(detail::InputFile& file) {
@@ -65,7 +67,7 @@ void parse_cbf(detail::InputFile& file) {
   detail::is_cbf(file);
   const detail::CbfModel model = detail::read_cbf_file(file, warnings);
   keep_small(model.rows, model.columns);
-  check_sizes(detail::to_cone_program(model));
+  check_program(detail::to_cone_program(model));
 }
 
 void parse(std::string_view parser, std::string_view bytes) {
@@ -75,7 +77,7 @@ void parse(std::string_view parser, std::string_view bytes) {
   if (parser == "matrix_market") detail::read_matrix_market(file, keep_small);
   if (parser == "npy") detail::read_npy(file, keep_small);
   if (parser == "mps")
-    check_sizes(detail::to_conic_form(detail::read_mps_file(file, warnings)).program);
+    check_program(detail::to_conic_form(detail::read_mps_file(file, warnings)).program);
   if (parser == "cbf") parse_cbf(file);
   if (parser == "state") detail::read_state(file, 2);
   if (parser == "sdpa") {
