@@ -1,6 +1,6 @@
 #pragma once
 
-#include "io/conic_form.hpp"
+#include "io/conic_mps.hpp"
 #include "io/json_file.hpp"
 #include "io/report/page.hpp"
 #include "svip/quadratic.hpp"

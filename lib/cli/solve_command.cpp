@@ -79,7 +79,7 @@ AnyFile read_any(InputFile& input, const std::string& kind, FileRoles& files,
     return ConeFile{detail::to_cone_program(detail::read_cbf_file(input, warnings))};
   detail::MpsModel model = detail::read_mps_file(input, warnings);
   if (!model.needs_cones()) return QuadraticFile{std::move(model.program)};
-  detail::ConicForm form = detail::to_conic_form(std::move(model));
+  detail::ConicMps form = detail::to_conic_mps(std::move(model));
   return ConeFile{std::move(form.program), std::move(form.quadratic_rows)};
 }
 

@@ -1,7 +1,7 @@
 #include "svip/files.hpp"
 
 #include "io/cbf.hpp"
-#include "io/conic_form.hpp"
+#include "io/conic_mps.hpp"
 #include "io/matrix_file.hpp"
 #include "io/mps.hpp"
 #include "io/problem_file.hpp"
@@ -50,7 +50,7 @@ ConeProgram read_cone_program(const std::filesystem::path& path,
   std::vector<std::string>& notes = warnings != nullptr ? *warnings : unwanted;
   if (detail::is_cbf(file)) return detail::to_cone_program(detail::read_cbf_file(file, notes));
   const detail::ThreadScope threads(1, 0);
-  return detail::to_conic_form(detail::read_mps_file(file, notes)).program;
+  return detail::to_conic_mps(detail::read_mps_file(file, notes)).program;
 }
 
 SemidefiniteProgram read_sdpa(const std::filesystem::path& path) {

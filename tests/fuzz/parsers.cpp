@@ -1,7 +1,7 @@
 #include "tests/fuzz/parsers.hpp"
 
 #include "io/cbf.hpp"
-#include "io/conic_form.hpp"
+#include "io/conic_mps.hpp"
 #include "io/csv.hpp"
 #include "io/npy.hpp"
 #include "io/problem_file.hpp"
@@ -77,7 +77,7 @@ void parse(std::string_view parser, std::string_view bytes) {
   if (parser == "matrix_market") detail::read_matrix_market(file, keep_small);
   if (parser == "npy") detail::read_npy(file, keep_small);
   if (parser == "mps")
-    check_program(detail::to_conic_form(detail::read_mps_file(file, warnings)).program);
+    check_program(detail::to_conic_mps(detail::read_mps_file(file, warnings)).program);
   if (parser == "cbf") parse_cbf(file);
   if (parser == "state") detail::read_state(file, 2);
   if (parser == "sdpa") {

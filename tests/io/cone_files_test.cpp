@@ -1,6 +1,6 @@
 #include <fmt/core.h>
 
-#include "io/conic_form.hpp"
+#include "io/conic_mps.hpp"
 #include "support/memory.hpp"
 #include "tests/support/testing.hpp"
 
@@ -264,7 +264,7 @@ BOOST_AUTO_TEST_CASE(a_stated_multiplier_gives_the_force_of_its_cone) {
           with_row(sign > 0 ? 'L' : 'G', sign * a, arma::sp_mat(sign * Q), sign * b);
       detail::InputFile file("p.mps", text);
       std::vector<std::string> warnings;
-      const auto [program, rows] = detail::to_conic_form(detail::read_mps_file(file, warnings));
+      const auto [program, rows] = detail::to_conic_mps(detail::read_mps_file(file, warnings));
       arma::vec s = -0.7 * entries_at(program, x);
       const bool is_rotated = program.cones.at(0).kind == rotated;
       s.head(is_rotated ? 2 : 1) *= -1.0;

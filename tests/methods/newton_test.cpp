@@ -109,7 +109,7 @@ BOOST_AUTO_TEST_CASE(a_matrix_game_is_solved_with_exact_zeros) {
 BOOST_AUTO_TEST_CASE(a_skew_map_with_no_solution_is_proved_so) {
   // On the orthant, d = (1, 1, 0) has M' d <= 0 and q' d < 0; so d' (M x + q) < 0 for all x.
   const arma::mat M{{0, 0, -1}, {0, 0, 0.5}, {1, -0.5, 0}};
-  detail::BoundProblem bound({{3, Operator::affine(M, {1, -2, 1}), Set::nonnegative()}});
+  detail::BoundProblem bound(Problem{{3, Operator::affine(M, {1, -2, 1}), Set::nonnegative()}});
   detail::KeptAnalysis analysis;
   detail::AffineForm form(bound, analysis);
   struct Checker final : detail::NewtonJudge {

@@ -3,7 +3,6 @@
 namespace svip::testing {
 BOOST_AUTO_TEST_SUITE(any_units_suite)
 
-const int ROUNDS = getenv("ROUNDS") ? atoi(getenv("ROUNDS")) : 3;
 const Options patient{.max_iterations = 20'000};
 
 /// Runs trial(how, random, tally) on each restatement, `rounds` times.
@@ -23,7 +22,7 @@ void for_restatements(const std::string& title, int rounds, const Trial& trial) 
 using Planter = Polyhedral (*)(Restatement&, Random&);
 
 void check_polyhedral(const std::string& title, Planter plant, const auto& state,
-                      const Options& options = patient, int rounds = ROUNDS) {
+                      const Options& options = patient, int rounds = 3) {
   for_restatements(title, rounds, [&](Restatement& how, Random& random, Tally& tally) {
     const Polyhedral planted = plant(how, random);
     const auto result = solve(std::invoke(state, planted), options);
@@ -146,7 +145,7 @@ BOOST_AUTO_TEST_CASE(semidefinite_programs) {
       tally.count(how, result, difference(result.x / planted.unit, planted.x));
     });
   };
-  check("program", ROUNDS, &PlantedSemidefinite::as_program);
+  check("program", 3, &PlantedSemidefinite::as_program);
   check("two blocks", 1, &PlantedSemidefinite::as_two_blocks);
 }
 
@@ -155,7 +154,7 @@ BOOST_AUTO_TEST_CASE(cone_programs) {
     for (const bool is_quadratic : {false, true}) {
       const std::string title = std::string(is_quadratic ? "quadratic" : "linear") +
                                 (has_matrices ? ", with matrices" : "");
-      for_restatements(title, ROUNDS, [&](Restatement& how, Random& random, Tally& tally) {
+      for_restatements(title, 3, [&](Restatement& how, Random& random, Tally& tally) {
         const PlantedCones planted(how, random, is_quadratic, has_matrices, random.below(2) == 0);
         const ConeResult result = solve(planted.program, patient);
         tally.count(how, result, planted.error_of(result));

@@ -29,7 +29,7 @@ struct ConicMps {
 };
 
 /// Throws InputError for a quadratic row that is not convex.
-ConicMps to_conic_form(MpsModel model);
+ConicMps to_conic_mps(MpsModel model);
 
 /// The point's y, with the multipliers of the quadratic rows as the file states them. Where a row's
 /// gradient vanishes, at the tip of its cone, none need exist and 0 is given.

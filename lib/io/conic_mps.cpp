@@ -1,4 +1,4 @@
-#include "io/conic_form.hpp"
+#include "io/conic_mps.hpp"
 
 #include <algorithm>
 
@@ -241,7 +241,7 @@ arma::vec stated_multipliers(const ConeProgram& program, const std::vector<Quadr
   return y;
 }
 
-ConicMps to_conic_form(MpsModel model) {
+ConicMps to_conic_mps(MpsModel model) {
   return ConicConverter(std::move(model)).convert();
 }
 
