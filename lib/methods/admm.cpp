@@ -13,15 +13,15 @@ void Admm::predict(View w) {
   if (!std::exchange(at_start_, false)) {
     const auto timer = run_.time(Phase::y_prediction);
     const View y_centre = load_centre(y_, w);
-    find_multiplier(w, multiplier);
+    find_multiplier(w, y_.factor, multiplier);
     solve_block(y_, y_centre, multiplier);
-    y_.matrix.apply(y_.predicted, y_.image);
-    find_multiplier(w, lambda);
+    set_image(y_, y_.predicted);
+    find_multiplier(w, 1.0, lambda);
   }
   const auto timer = run_.time(Phase::x_prediction);
-  add_residual(lambda, -1.0, multiplier);
+  add_residual(x_.factor, lambda, -x_.factor, multiplier);
   solve_block(x_, x_centre, multiplier);
-  if (!has_x_in_state()) x_.matrix.apply(x_.predicted, x_.image);
+  if (!has_x_in_state()) set_image(x_, x_.predicted);
 }
 
 Iteration::Step Admm::correct(View w, Span image) {
@@ -37,10 +37,15 @@ Iteration::Step Admm::correct(View w, Span image) {
   };
   // v+ = v - gamma H (A x + B y - b)
   const Range rows{0, multiplier_.n_elem};
-  has_x_in_state() ? move_towards(rows, splitting_.lambda()) : add_residual(w, -gamma, image);
+  has_x_in_state() ? move_towards(rows, splitting_.lambda()) : add_residual(1.0, w, -gamma, image);
   move_towards(x_.in_state, x_.predicted);
   move_towards(y_.in_state, y_.predicted);
   return {.safe_fraction = reflects ? 0.5 : 1.0};
+}
+
+void Admm::set_image(BlockState& state, View u) {
+  if (!state.is_scalar) state.matrix.apply(u, state.product);
+  state.image = state.is_scalar ? u : View(state.product);
 }
 
 View Admm::load_centre(BlockState& state, View w) {
@@ -49,26 +54,27 @@ View Admm::load_centre(BlockState& state, View w) {
     assign(state.centre, state.predicted);
     return state.centre;
   }
-  state.matrix.apply(state.in_state.read(w), state.image);
+  set_image(state, state.in_state.read(w));
   return state.in_state.read(w);
 }
 
 void Admm::solve_block(BlockState& state, View centre, View multiplier) {
-  state.matrix.apply_transpose(multiplier, state.force);
-  state.prediction.predict(centre, state.force, state.predicted);
+  if (!state.is_scalar) state.matrix.apply_transpose(multiplier, state.force);
+  state.prediction.predict(centre, state.is_scalar ? multiplier : View(state.force),
+                           state.predicted);
 }
 
-void Admm::find_multiplier(View w, Span out) {
-  if (has_x_in_state()) return add_residual(w, -1.0, out);
-  splitting_.weigh([y = y_.image.memptr()](std::size_t i) { return y[i]; },
-                   [=](std::size_t i, double weighted) { out[i] = w[i] - weighted; });
+void Admm::find_multiplier(View w, double scale, Span out) {
+  if (has_x_in_state()) return add_residual(scale, w, -scale, out);
+  splitting_.weigh([y = y_.image, B = y_.factor](std::size_t i) { return B * y[i]; },
+                   [=](std::size_t i, double weighted) { out[i] = scale * (w[i] - weighted); });
 }
 
-void Admm::add_residual(View from, double factor, Span out) {
+void Admm::add_residual(double scale, View from, double weight, Span out) {
   splitting_.weigh(
-      [x = x_.image.memptr(), y = y_.image.memptr(),
-       b = splitting_.problem.b.memptr()](std::size_t i) { return x[i] + y[i] - b[i]; },
-      [=](std::size_t i, double weighted) { out[i] = from[i] + factor * weighted; });
+      [A = x_.factor, x = x_.image, B = y_.factor, y = y_.image,
+       b = View(splitting_.problem.b)](std::size_t i) { return A * x[i] + B * y[i] - b[i]; },
+      [=](std::size_t i, double weighted) { out[i] = scale * from[i] + weight * weighted; });
 }
 
 Admm::BlockState::BlockState(const Matrix& constraint, Prediction& solver, Span result,
@@ -77,9 +83,11 @@ Admm::BlockState::BlockState(const Matrix& constraint, Prediction& solver, Span 
       prediction(solver),
       predicted(result),
       in_state{offset, solver.is_proximal() ? result.size() : 0},
-      image(constraint.rows()),
+      is_scalar(constraint.kind() == Matrix::Kind::scalar && !constraint.is_zero()),
+      factor(is_scalar && !result.empty() ? constraint.diagonal()[0] : 1.0),
+      product(is_scalar ? 0 : constraint.rows()),
       centre(solver.is_factorised() ? result.size() - in_state.size : 0),
-      force(result.size()) {}
+      force(is_scalar ? 0 : result.size()) {}
 
 Admm::Admm(Splitting& splitting, Run& run)
     : splitting_(splitting),
@@ -93,8 +101,8 @@ arma::vec Admm::start(const PointView& point) {
   assign(splitting_.y(), point.y);
   assign(splitting_.lambda(), point.lambda);
   splitting_.problem.y.project(splitting_.y());
-  x_.matrix.apply(x_.predicted, x_.image);
-  y_.matrix.apply(y_.predicted, y_.image);
+  set_image(x_, x_.predicted);
+  set_image(y_, y_.predicted);
   if (splitting_.settings.published) previous_ = to_vector(splitting_.candidate());
   arma::vec w(y_.in_state.end());
   encode_candidate(w);
@@ -106,11 +114,13 @@ arma::vec Admm::start(const PointView& point) {
 void Admm::encode_candidate(Span w) {
   const Span v = w.first(multiplier_.n_elem);
   if (has_x_in_state()) {
-    x_.matrix.apply(x_.predicted, x_.image);
-    add_residual(splitting_.lambda(), 1.0, v);
+    set_image(x_, x_.predicted);
+    add_residual(1.0, splitting_.lambda(), 1.0, v);
   } else {
-    splitting_.H().apply(y_.image, v);
-    add_scaled(v, 1.0, splitting_.lambda());
+    splitting_.weigh([y = y_.image, B = y_.factor](std::size_t i) { return B * y[i]; },
+                     [v, lambda = splitting_.lambda()](std::size_t i, double weighted) {
+                       v[i] = lambda[i] + weighted;
+                     });
   }
   weights_.set_size(w.size());
   weights_.head(v.size()) = 1.0 / splitting_.H().diagonal();
@@ -125,7 +135,7 @@ bool Admm::retune(Span w) {
   if (!splitting_.rebalance(run_)) return false;
   encode_candidate(w);
   // A plain step under the new penalty, so that the next prediction does not repeat this one.
-  add_residual(w, -1.0, w);
+  add_residual(1.0, w, -1.0, w);
   return true;
 }
 

@@ -30,19 +30,25 @@ class Admm final : public TwoBlockMethod {
     const Matrix& matrix;
     Prediction& prediction;
     Span predicted;
-    Range in_state;    ///< empty if the last prediction serves as the centre
-    arma::vec image;   ///< the matrix times the last prediction
-    arma::vec centre;  ///< its copy, for a solve that cannot work in place
+    Range in_state;  ///< empty if the last prediction serves as the centre
+    /// A multiple of the identity is never applied: the passes around it take it as a factor.
+    bool is_scalar;
+    double factor;
+    View image;  ///< times `factor`, the matrix times the centre or the last prediction
+    arma::vec product;
+    arma::vec centre;  ///< a copy of the last prediction, for a solve that cannot work in place
     arma::vec force;
   };
 
+  static void set_image(BlockState& state, View u);
   /// Sets the block's centre and its image from the state.
   static View load_centre(BlockState& state, View w);
+  /// `multiplier` has been multiplied by the block's factor.
   static void solve_block(BlockState& state, View centre, View multiplier);
-  /// out = the multiplier that the state implies, at the y whose image is held.
-  void find_multiplier(View w, Span out);
-  /// out = from + factor H (A x + B y - b), from the images.
-  void add_residual(View from, double factor, Span out);
+  /// out = scale times the multiplier that the state implies, at the y whose image is held.
+  void find_multiplier(View w, double scale, Span out);
+  /// out = scale from + weight H (A x + B y - b), from the images.
+  void add_residual(double scale, View from, double weight, Span out);
   [[nodiscard]] bool has_x_in_state() const { return x_.in_state.size > 0; }
   void encode_candidate(Span w);
 

@@ -53,7 +53,19 @@ Matrix find_penalties(BoundProblem& problem, const Settings& settings, View metr
     even_out(part.block, part.matrix, penalties);
   }
   if (!settings.penalty_factors.empty()) penalties %= settings.penalty_factors;
+  // Equal penalties, as a cone or a norm makes them, need not be read in each pass.
+  if (!penalties.empty() && penalties.max() <= (1.0 + 1e-12) * penalties.min()) {
+    return {penalties[0], penalties.n_elem, penalties.n_elem};
+  }
   return Matrix::from_diagonal(std::move(penalties));
+}
+
+/// Closed forms stall at the kink of a norm while a multiplier creeps across it, at a speed in
+/// proportion to the penalty. That shows at once, and a new penalty costs nothing.
+bool stalls_at_kinks(const Splitting& splitting) {
+  return splitting.settings.method == Method::admm && !splitting.is_factorised() &&
+         !splitting.x_prediction->is_proximal() && !splitting.y_prediction->is_proximal() &&
+         !(splitting.problem.x.op().has_values() && splitting.problem.y.op().has_values());
 }
 
 }  // namespace
@@ -146,28 +158,24 @@ PointView Splitting::parts(View w) const {
 
 void Splitting::set_penalty(double rho) {
   kept_.penalty = rho_ = rho;
-  if (settings.H) {
+  if (settings.H || sizes_.constraints == 0) {
     H_ = unit_H_;
   } else if (unit_H_.kind() == Matrix::Kind::diagonal) {
     H_ = Matrix::from_diagonal(rho * unit_H_.diagonal());
   } else {
-    H_ = Matrix(rho, sizes_.constraints, sizes_.constraints);
+    H_ = Matrix(rho * unit_H_.diagonal()[0], sizes_.constraints, sizes_.constraints);
   }
   x_prediction->set_penalty(rho);
   y_prediction->set_penalty(rho);
 }
 
 void Splitting::begin(std::int64_t iteration) {
-  // Exact steps stall at the kink of a norm while a multiplier creeps across it, at a speed in
-  // proportion to the penalty. That shows at once, and a change costs nothing.
-  const bool stalls_at_kinks = settings.method == Method::admm && !x_prediction->is_proximal() &&
-                               !y_prediction->is_proximal() &&
-                               !(problem.x.op().has_values() && problem.y.op().has_values());
   using Pace = PenaltySchedule::Pace;
   // A factor that served an earlier solve is kept, unless this one proves much harder.
-  schedule_ = is_factorised() ? PenaltySchedule(iteration + 2 * kept_.iterations + 2, 3.0)
-                              : PenaltySchedule(iteration + 2, 1.5,
-                                                stalls_at_kinks ? Pace::hasty : Pace::steady);
+  schedule_ = is_factorised()
+                  ? PenaltySchedule(iteration + 2 * kept_.iterations + 2, 3.0)
+                  : PenaltySchedule(iteration + 2, 1.5,
+                                    stalls_at_kinks(*this) ? Pace::hasty : Pace::steady);
   has_checkpoint_ = false;
 }
 
@@ -208,7 +216,10 @@ double Splitting::suggested_factor() {
   const double dual2 = sum_of(
       penalties.n_elem, [&](std::size_t i) { return square(moved.lambda[i]) / penalties[i]; });
   // The full correction would be the square root; half of it, in the logarithm, damps the noise.
-  return std::pow(dual2 / primal2, 0.25);
+  // But a stall wants nearly all of its rise, and the first steps suggest falls that are soon
+  // undone.
+  const double exponent = !stalls_at_kinks(*this) ? 0.25 : dual2 > primal2 ? 0.4 : 0.15;
+  return std::pow(dual2 / primal2, exponent);
 }
 
 std::unique_ptr<TwoBlockMethod> make_method(Splitting& splitting, Run& run) {

@@ -28,7 +28,9 @@ InequalityResiduals::InequalityResiduals(BoundProblem& problem, const Units& uni
     };
     for (const Range& range : part.block.set().pieces()) mark(range);
     for (const auto& piece : part.block.op().pieces()) {
-      if (!piece.action->traits().has_values) mark(piece);
+      if (piece.action->traits().has_values) continue;
+      mark(piece);
+      has_dear_dual_ = has_dear_dual_ || (!is_small_ && piece.action->traits().tie != Tie::none);
     }
   }
 }
@@ -39,12 +41,12 @@ Measurement InequalityResiduals::measure(const PointView& point, double needed) 
   assign(parts[1].of(point_), point.y);
   assign(problem_.rows().of(point_), point.lambda);
   for (const auto& part : parts) part.matrix.apply_transpose(point.lambda, part.of(forces_));
-  const Residuals first = in_the_max_norm();
+  const Residuals first = in_the_max_norm(needed);
   if (largest(first) == infinity) return {};
   return {first, meets(first, needed) ? entry_by_entry() : Residuals{0.0, 0.0}};
 }
 
-Residuals InequalityResiduals::in_the_max_norm() {
+Residuals InequalityResiduals::in_the_max_norm(double needed) {
   const auto parts = problem_.parts();
   const Span residual = problem_.rows().of(forces_);
   const Span image = problem_.rows().of(moved_);
@@ -53,9 +55,13 @@ Residuals InequalityResiduals::in_the_max_norm() {
   const double scale = std::max({1.0, max_norm(residual), max_norm(image), max_norm(problem_.b)});
   for_entries(residual.size(),
               [=, b = problem_.b.memptr()](std::size_t i) { residual[i] += image[i] - b[i]; });
-  return {.primal = relative_error(max_norm(residual), scale),
-          .dual = std::max(max_norm_residual(parts[0], largest_constants_[0]),
-                           max_norm_residual(parts[1], largest_constants_[1]))};
+  const double primal = relative_error(max_norm(residual), scale);
+  // It cannot change the verdict, and is renewed every two digits for those who watch the progress.
+  if (has_dear_dual_ && primal > std::max(needed, 0.01 * last_in_full_.primal)) {
+    return {primal, last_in_full_.dual};
+  }
+  return last_in_full_ = {primal, std::max(max_norm_residual(parts[0], largest_constants_[0]),
+                                           max_norm_residual(parts[1], largest_constants_[1]))};
 }
 
 double InequalityResiduals::max_norm_residual(const BoundProblem::Part& part, double constant) {

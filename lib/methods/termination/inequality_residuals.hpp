@@ -15,6 +15,8 @@ class InequalityResiduals {
   InequalityResiduals(BoundProblem& problem, const Units& units, double tolerance);
 
   /// The second test is dearer, and is left out, as if met, where the first is above `needed`.
+  /// While the primal residual is above it, a dual one that needs a decomposition may be an old
+  /// one.
   Measurement measure(const PointView& point, double needed = infinity);
   /// Whether, at the last test by equation, some free variable's own term was lost among the others
   /// of its equation. Only small problems, where more digits come cheap, are looked at.
@@ -23,7 +25,7 @@ class InequalityResiduals {
   [[nodiscard]] View point() const { return point_; }
 
  private:
-  Residuals in_the_max_norm();
+  Residuals in_the_max_norm(double needed);
   double max_norm_residual(const BoundProblem::Part& part, double constant);
   Residuals entry_by_entry();
   void add_probed_terms(const BoundProblem::Part& part);
@@ -38,6 +40,9 @@ class InequalityResiduals {
   Yardstick yardstick_;
   std::array<double, 2> largest_constants_{};
   bool is_small_;
+  bool has_dear_dual_ = false;
+  /// The first test, when its dual residual was last found.
+  Residuals last_in_full_;
   /// For each variable, whether a projection or a resolvent other than a box acts on it.
   std::vector<bool> is_mixed_;
   bool saw_cancellation_ = false;
