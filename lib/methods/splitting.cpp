@@ -182,9 +182,9 @@ void Splitting::begin(std::int64_t iteration) {
 bool Splitting::rebalance(Run& run) {
   if (settings.published || !schedule_.is_due(run.iterations())) return false;
   const auto timer = run.time(Phase::factorisation);
-  const double factor = has_checkpoint_ && !settings.H ? schedule_.damp(suggested_factor()) : 1.0;
-  assign(checkpoint_, candidate_);
-  has_checkpoint_ = true;
+  const bool adapts = std::exchange(has_checkpoint_, true) && !settings.H && sizes_.constraints > 0;
+  if (!adapts) assign(checkpoint_, candidate_);
+  const double factor = adapts ? schedule_.damp(suggested_factor()) : 1.0;
   const double previous = rho_;
   try {
     if (factor != 1.0) set_penalty(previous * factor);
@@ -196,25 +196,32 @@ bool Splitting::rebalance(Run& run) {
   return factor != 1.0 || x_relaxed || y_relaxed;
 }
 
+/// From the move since the checkpoint, which it brings up to date.
 double Splitting::suggested_factor() {
-  if (sizes_.constraints == 0) return 1.0;
-  add_scaled(checkpoint_, -1.0, candidate_);
-  const PointView moved = parts(checkpoint_);
-  const arma::vec penalties = H_.diagonal();
-  const auto travel = [&](const Prediction& prediction, const Matrix& matrix, View change) {
-    if (prediction.is_factorised()) {
-      matrix.apply(change, image_);
-      return sum_of(image_.n_elem, [&](std::size_t i) { return penalties[i] * square(image_[i]); });
-    }
-    const View metric = prediction.metric();
-    // A linearised block lags behind its constraints, and a stiffer penalty makes that worse.
-    return (!matrix.is_diagonal() && prediction.is_proximal() ? 2.0 : 1.0) *
-           sum_of(change.size(), [=](std::size_t i) { return metric[i] * square(change[i]); });
+  const auto travel = [&](const Range& range, const auto& weight) {
+    return sum_of(range.size, [weight, now = range.read(candidate_),
+                               then = range.of(checkpoint_)](std::size_t i) {
+      return weight(i) * square(now[i] - std::exchange(then[i], now[i]));
+    });
   };
+  const auto block_travel = [&](const Prediction& prediction, const BoundProblem::Part& part) {
+    if (prediction.is_factorised()) {
+      add_scaled(part.of(checkpoint_), -1.0, part.read(candidate_));
+      part.matrix.apply(part.read(checkpoint_), image_);
+      assign(part.of(checkpoint_), part.read(candidate_));
+      H_.for_diagonal([&](std::size_t i, double h) { image_[i] *= std::sqrt(h); });
+      return dot(image_, image_);
+    }
+    // A linearised block lags behind its constraints, and a stiffer penalty makes that worse.
+    return (!part.matrix.is_diagonal() && prediction.is_proximal() ? 2.0 : 1.0) *
+           travel(part, [metric = prediction.metric()](std::size_t i) { return metric[i]; });
+  };
+  const auto blocks = problem.parts();
   const double primal2 =
-      0.5 * (travel(*x_prediction, problem.A, moved.x) + travel(*y_prediction, problem.B, moved.y));
-  const double dual2 = sum_of(
-      penalties.n_elem, [&](std::size_t i) { return square(moved.lambda[i]) / penalties[i]; });
+      0.5 * (block_travel(*x_prediction, blocks[0]) + block_travel(*y_prediction, blocks[1]));
+  H_.for_diagonal([inverse = Span(image_)](std::size_t i, double h) { inverse[i] = 1.0 / h; });
+  const double dual2 =
+      travel(problem.rows(), [inverse = View(image_)](std::size_t i) { return inverse[i]; });
   // The full correction would be the square root; half of it, in the logarithm, damps the noise.
   // But a stall wants nearly all of its rise, and the first steps suggest falls that are soon
   // undone.

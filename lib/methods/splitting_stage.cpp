@@ -4,6 +4,8 @@
 
 #include "methods/anderson.hpp"
 #include "methods/halpern.hpp"
+#include "methods/termination/forecast.hpp"
+#include "methods/termination/measures.hpp"
 
 namespace svip::detail {
 
@@ -19,7 +21,7 @@ Outcome SplittingStage::run(Point start, const Judge& judge, Run& run) {
   if (std::exchange(stranded_, std::nullopt)) splitting_.reset();
   try {
     const Outcome outcome = run_until_slow(start, judge, run);
-    if (is_verdict(outcome) || run.is_over() || !is_slow(run)) return outcome;
+    if (outcome != Outcome::handed_over) return outcome;
     start = copy_of(candidate());
     may_defer_factors_ = false;
     if (trial_of_metric_) kept_.penalty.reset();
@@ -47,6 +49,7 @@ void SplittingStage::strand(Point start) {
   stranded_ = std::move(start);
 }
 
+/// Returns handed_over if it ends because a shortcut is slow.
 Outcome SplittingStage::run_until_slow(Point& start, const Judge& judge, Run& run) {
   auto setup = run.time(Phase::setup);
   if (!splitting_) split();
@@ -57,16 +60,20 @@ Outcome SplittingStage::run_until_slow(Point& start, const Judge& judge, Run& ru
   splitting_->begin(run.iterations());
   const std::unique_ptr<Accelerator> accelerator = choose_accelerator();
   setup.stop();
-  const Outcome outcome = iterate(
-      *method_, state_, *accelerator,
-      [&] {
-        const Outcome judged = judge();
-        return judged == Outcome::open && is_slow(run) ? Outcome::handed_over : judged;
-      },
-      run);
+  Forecast forecast(run.tolerance());
+  bool gives_up_shortcut = false;
+  const Judge watchful_judge = [&] {
+    const Outcome judged = judge();
+    const double remaining = forecast.remaining(run.iterations(), largest(run.residuals()));
+    // A run that is nearly done is spared a deferred factor.
+    gives_up_shortcut =
+        judged == Outcome::open && is_slow(run) && remaining >= splitting_->deferred_cost();
+    return gives_up_shortcut ? Outcome::handed_over : judged;
+  };
+  const Outcome outcome = iterate(*method_, state_, *accelerator, watchful_judge, run);
   method_.reset();
   state_.reset();
-  return outcome;
+  return gives_up_shortcut && !run.is_over() ? Outcome::handed_over : outcome;
 }
 
 std::unique_ptr<Accelerator> SplittingStage::choose_accelerator() const {
