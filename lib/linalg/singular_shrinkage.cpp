@@ -85,13 +85,12 @@ void SingularShrinkage::resize_basis(std::size_t rank) {
 
 std::optional<std::size_t> SingularShrinkage::follow_subspace(double least) {
   if (basis_.empty()) return std::nullopt;
-  // A step takes 2 n^2 flops for each vector, and a full decomposition as long as 6 n^3 of those.
-  const double most_steps =
-      2.0 * static_cast<double>(basis_.n_rows) / static_cast<double>(basis_.n_cols);
+  // A step takes 2 n^2 flops for each vector; a full decomposition takes as long as 4 n^3 would.
+  const std::size_t most_steps = 2 * basis_.n_rows / basis_.n_cols;
   arma::mat image = gram_ * basis_;
   arma::mat rotation;
   double last_error = infinity;
-  for (double steps = 2.0; steps < most_steps; ++steps) {
+  for (std::size_t steps = 2; steps < most_steps; ++steps) {
     if (!arma::qr_econ(basis_, rotation, image)) break;
     image = gram_ * basis_;
     if (!arma::eig_sym(values_, rotation, arma::symmatl(basis_.t() * image))) break;
@@ -108,7 +107,7 @@ std::optional<std::size_t> SingularShrinkage::follow_subspace(double least) {
                          (10.0 * epsilon * std::sqrt(static_cast<double>(rank + 1)) * values_[0]);
     if (error <= 1.0) return has_no_other_above(rank, least) ? std::optional(rank) : std::nullopt;
     const double rate = error / std::exchange(last_error, error);
-    if (!(error * std::pow(rate, most_steps - steps) <= 1.0)) break;
+    if (!(error * std::pow(rate, static_cast<double>(most_steps - steps)) <= 1.0)) break;
   }
   return std::nullopt;
 }
