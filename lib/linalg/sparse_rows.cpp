@@ -49,8 +49,8 @@ void SparseRows::sort_and_merge_rows() {
     for (std::size_t k = starts_[i]; k < starts_[i + 1]; ++k) {
       row.emplace_back(indices_[k], values_[k]);
     }
-    std::sort(row.begin(), row.end(),
-              [](const auto& left, const auto& right) { return left.first < right.first; });
+    const auto by_column = [](const auto& left, const auto& right) { return left.first < right.first; };
+    if (!std::ranges::is_sorted(row, by_column)) std::sort(row.begin(), row.end(), by_column);
     starts_[i] = kept;
     for (std::size_t k = 0; k < row.size();) {
       const std::uint32_t column = row[k].first;
@@ -71,8 +71,6 @@ void SparseRows::multiply(View in, Span out) const {
   const std::uint32_t* indices = indices_.data();
   const double* values = values_.data();
   const std::size_t count = rows();
-  constexpr std::size_t prefetch_distance = 48;
-  const std::size_t final_entry = nonzeros() - 1;
   // Threads get equal numbers of entries, not of rows.
   const auto row_at = [=](std::size_t entry) {
     return static_cast<std::size_t>(std::lower_bound(starts, starts + count, entry) - starts);
@@ -83,8 +81,6 @@ void SparseRows::multiply(View in, Span out) const {
     for (std::size_t i = row_at(begin); i < last; ++i) {
       double sum = 0.0;
       for (std::size_t k = starts[i]; k < starts[i + 1]; ++k) {
-        // A gather waits on memory, and a mispredicted row end stops the processor looking ahead.
-        __builtin_prefetch(&in[indices[std::min(k + prefetch_distance, final_entry)]]);
         sum += values[k] * in[indices[k]];
       }
       out[i] = sum;

@@ -59,6 +59,11 @@ class Barrier {
   /// Turns minus the residual into the right side. Mehrotra's term, from the last step, counts with
   /// the weight `trust`.
   virtual void aim(double target, double trust, Span right_side) = 0;
+  /// Gondzio's corrector, which semidefinite cones lack: the last right side again, but aimed to
+  /// bring the products that these longer steps would give near the target. `retract` brings back the
+  /// steps from before it.
+  virtual void aim_again(Sides /*steps*/, double /*target*/, Span /*right_side*/) {}
+  virtual void retract() {}
   /// Finds the steps of the pairs. If the form has cones, `slack_steps` is (v - s) + S du, with the
   /// proximal terms.
   virtual void follow(View du, View slack_steps) = 0;
@@ -76,6 +81,11 @@ std::unique_ptr<Barrier> make_box_barrier(const ScaledForm& form);
 /// These declare their entries in the matrix, and are null if the form has no such cone.
 std::unique_ptr<Barrier> make_second_order_barrier(NewtonMatrix& matrix);
 std::unique_ptr<Barrier> make_semidefinite_barrier(NewtonMatrix& matrix);
+
+/// What Gondzio's corrector adds to a product, to bring it within a factor of 10 of the target.
+inline double pull_towards(double target, double product) {
+  return std::max(std::clamp(product, 0.1 * target, 10.0 * target) - product, -10.0 * target);
+}
 
 /// The positive p and q with p - q = difference and p q = mu.
 inline std::pair<double, double> central_pair(double difference, double mu) {

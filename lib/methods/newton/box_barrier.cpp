@@ -87,16 +87,24 @@ class BoxBarrier final : public Barrier {
 
   void aim(double target, double trust, Span right_side) override {
     if (trust == 0.0) slack_step_ = force_step_.zeros();
-    // The slack that a step with no change of force would leave.
-    slack_step_ = (target - trust * slack_step_ % force_step_) % inverse_force_ - slack_;
-    force_step_ = weight_ % (slack_step_ - residual_);
-    for (const std::uint32_t k : inequality_rows_) right_side[k] = 0.0;
-    for (std::size_t e = 0; e < at_.size(); ++e) right_side[at_[e]] += sign_[e] * force_step_[e];
-    for (const std::uint32_t k : inequality_rows_) {
-      minus_offset_[k] = right_side[k];
-      right_side[k] *= compliance_[k];
+    aim_ = (target - trust * slack_step_ % force_step_) % inverse_force_ - slack_;
+    write_right_side(right_side);
+  }
+
+  void aim_again(Sides steps, double target, Span right_side) override {
+    for (std::size_t e = 0; e < at_.size(); ++e) {
+      const double product =
+          (slack_[e] + steps.primal * slack_step_[e]) * (force_[e] + steps.dual * force_step_[e]);
+      aim_[e] += pull_towards(target, product) * inverse_force_[e];
     }
-    for (const Fixed& fixed : fixed_) right_side[fixed.at] -= fixed.residual / softness_;
+    retract();
+    write_right_side(right_side);
+  }
+
+  void retract() override {
+    slack_step_.swap(other_slack_step_);
+    force_step_.swap(other_force_step_);
+    for (Fixed& fixed : fixed_) std::swap(fixed.step, fixed.other_step);
   }
 
   void follow(View du, View /*slack_steps*/) override {
@@ -108,7 +116,7 @@ class BoxBarrier final : public Barrier {
       const std::size_t k = at_[e];
       force_step_[e] -= sign_[e] * weight_[e] * compliance_[k] * (du[k] + minus_offset_[k]);
     }
-    slack_step_ -= slack_ % force_step_ % inverse_force_;
+    slack_step_ = aim_ - slack_ % force_step_ % inverse_force_;
     for (Fixed& fixed : fixed_) fixed.step = (du[fixed.at] + fixed.residual) / softness_;
   }
 
@@ -153,7 +161,19 @@ class BoxBarrier final : public Barrier {
     double force = 0.0;
     double residual = 0.0;
     double step = 0.0;
+    double other_step = 0.0;
   };
+
+  void write_right_side(Span right_side) {
+    force_step_ = weight_ % (aim_ - residual_);
+    for (const std::uint32_t k : inequality_rows_) right_side[k] = 0.0;
+    for (std::size_t e = 0; e < at_.size(); ++e) right_side[at_[e]] += sign_[e] * force_step_[e];
+    for (const std::uint32_t k : inequality_rows_) {
+      minus_offset_[k] = right_side[k];
+      right_side[k] *= compliance_[k];
+    }
+    for (const Fixed& fixed : fixed_) right_side[fixed.at] -= fixed.residual / softness_;
+  }
 
   void list_bounds() {
     for (auto* list : {&at_, &equality_rows_, &inequality_rows_}) list->clear();
@@ -195,8 +215,11 @@ class BoxBarrier final : public Barrier {
   arma::vec inverse_force_;
   arma::vec residual_;
   arma::vec weight_;
+  arma::vec aim_;  // the slack's step if the force did not change
   arma::vec slack_step_;
   arma::vec force_step_;
+  arma::vec other_slack_step_;
+  arma::vec other_force_step_;
   // For each row.
   arma::vec compliance_;
   arma::vec minus_offset_;

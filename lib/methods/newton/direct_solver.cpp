@@ -128,6 +128,11 @@ bool DirectSolver::prepare() {
   return false;
 }
 
+double DirectSolver::solves_in_a_factor() const {
+  const auto passes = static_cast<double>(matrix_.form.S.entry_count() + 10 * matrix_.order());
+  return cost().work / (cost().entries + passes);
+}
+
 void DirectSolver::apply_factor(Span u) {
   if (floors_.empty()) return;
   for (std::size_t k = 0; k < row_signs_.size(); ++k) u[k] *= row_signs_[k];

@@ -21,6 +21,7 @@ class DirectSolver final : public LinearSolver {
   [[nodiscard]] const SparseFactor::Cost& cost() const { return kept_.cost; }
   bool prepare() override;
   Errors solve(Span u, double enough) override;
+  [[nodiscard]] double solves_in_a_factor() const override;
 
  private:
   void apply_factor(Span u);

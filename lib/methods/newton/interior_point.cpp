@@ -51,9 +51,10 @@ bool InteriorPoint::step(double least_centring) {
     for (const auto& barrier : barriers_) lag += barrier->lag();
     target = std::max(target, lag / degree_);
   }
-  find_direction(target, trust, is_factor_sharp_ ? infinity : accuracy());
+  const double enough = is_factor_sharp_ ? infinity : accuracy();
+  find_direction([&](Barrier& barrier) { barrier.aim(target, trust, du_); }, enough);
+  steps = lengthen(longest_steps(), target, enough);
 
-  steps = longest_steps();
   // The more curved the boundary, the further from it a step must end.
   const double share = is_semidefinite_      ? 0.9 + 0.09 * std::min(1.0, steps.least())
                        : form_.cones.empty() ? 0.995
@@ -170,7 +171,7 @@ bool InteriorPoint::predict() {
 
     const auto timer = run_.time(Phase::newton);
     const double enough = accuracy();
-    const LinearSolver::Errors errors = find_direction(0.0, 0.0, enough);
+    const LinearSolver::Errors errors = find_direction([&](Barrier& barrier) { barrier.aim(0.0, 0.0, du_); }, enough);
     if (solver_.is_rough() || is_semidefinite_) return errors.last < infinity;
     const auto is_within = [&](double share) {
       return errors.last <= std::max(enough, share * errors.scale);
@@ -190,10 +191,31 @@ double InteriorPoint::accuracy() const {
   return 1e-3 * std::min(1.0, std::max({standing_.primal, standing_.dual, felt}));
 }
 
-LinearSolver::Errors InteriorPoint::find_direction(double target, double trust, double enough) {
+/// Gondzio's correctors, as many as a dear factor repays: each further one gains about half as much.
+Sides InteriorPoint::lengthen(Sides steps, double target, double enough) {
+  const double solves = is_semidefinite_ ? 0.0 : solver_.solves_in_a_factor();
+  const auto mean = [](Sides both) { return 0.5 * (std::min(1.0, both.primal) + std::min(1.0, both.dual)); };
+  for (const double least_solves : {3.0, 8.0, 20.0}) {
+    if (solves < least_solves || mean(steps) > 0.9) break;
+    const Sides longer{std::min(1.0, 0.3 + 1.1 * steps.primal), std::min(1.0, 0.3 + 1.1 * steps.dual)};
+    other_du_ = du_;
+    find_direction([&](Barrier& barrier) { barrier.aim_again(longer, target, du_); }, enough);
+    const Sides reached = longest_steps();
+    if (!(mean(reached) > 1.01 * mean(steps))) {
+      du_.swap(other_du_);
+      for (const auto& barrier : barriers_) barrier->retract();
+      break;
+    }
+    steps = reached;
+  }
+  return steps;
+}
+
+template <class Aim>
+LinearSolver::Errors InteriorPoint::find_direction(const Aim& aim, double enough) {
   du_.head(form_.size()) = -residual_;
   du_.tail(du_.n_elem - form_.size()).zeros();
-  for (const auto& barrier : barriers_) barrier->aim(target, trust, du_);
+  for (const auto& barrier : barriers_) aim(*barrier);
   const LinearSolver::Errors errors = solver_.solve(du_, enough);
   if (!slack_steps_.empty()) {
     form_.S.apply(View(du_).first(form_.size()), slack_steps_);

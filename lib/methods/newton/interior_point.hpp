@@ -40,7 +40,9 @@ class InteriorPoint {
   [[nodiscard]] Sides semidefinite_start() const;
   bool settle();
   bool predict();
-  LinearSolver::Errors find_direction(double target, double trust, double enough);
+  template <class Aim>
+  LinearSolver::Errors find_direction(const Aim& aim, double enough);
+  Sides lengthen(Sides steps, double target, double enough);
   [[nodiscard]] double accuracy() const;
   [[nodiscard]] Sides longest_steps() const;
   [[nodiscard]] double mean_product(Sides steps) const;
@@ -68,6 +70,7 @@ class InteriorPoint {
   arma::vec u_;
   arma::vec residual_;
   arma::vec du_;
+  arma::vec other_du_;
   arma::vec slack_steps_;
 };
 

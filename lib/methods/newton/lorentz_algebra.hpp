@@ -33,7 +33,14 @@ inline void boost(View w, double direction, double factor, View a, Span out) {
   for (std::size_t i = 1; i < a.size(); ++i) out[i] = factor * (a[i] + multiple * w[i]);
 }
 
-/// Replaces b by the solution c of a o c = b, where a o c = (a' c, a_0 c_v + c_0 a_v).
+/// Replaces b by a o b = (a' b, a_0 b_v + b_0 a_v).
+inline void multiply(View a, Span b) {
+  const double head = a[0] * b[0] + tail_product(a, b);
+  for (std::size_t i = 1; i < a.size(); ++i) b[i] = a[0] * b[i] + b[0] * a[i];
+  b[0] = head;
+}
+
+/// Replaces b by the solution c of a o c = b.
 inline void divide(View a, double a_determinant, Span b) {
   b[0] = (a[0] * b[0] - tail_product(a, b)) / a_determinant;
   for (std::size_t i = 1; i < a.size(); ++i) b[i] = (b[i] - b[0] * a[i]) / a[0];

@@ -75,6 +75,8 @@ class LinearSolver {
   /// is infinite, it need not measure it. On eliminated ranges, u holds the solution for the case
   /// that all other unknowns are zero.
   virtual Errors solve(Span u, double enough) = 0;
+  /// The work of `prepare` over that of one solve, with the passes around it.
+  [[nodiscard]] virtual double solves_in_a_factor() const { return 0.0; }
   /// Whether the solutions have only a few digits.
   [[nodiscard]] virtual bool is_rough() const { return false; }
 };

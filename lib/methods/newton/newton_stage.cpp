@@ -41,8 +41,9 @@ NewtonStage::NewtonStage(const ConicForm& form, const Units& units, KeptAnalysis
 double NewtonStage::cost() const {
   if (prefers_krylov_) return typical_steps * typical_krylov_iterations;
   if (!direct_) return infinity;
-  // An iteration makes one solve, two products, and projections, which cost a fifth of a barrier.
-  const double iteration = direct_->cost().entries + barrier_work_ / 5.0 +
+  // An iteration makes two products, projections, which cost a fifth of a barrier, and one solve,
+  // which has no Schur complement in it.
+  const double iteration = (is_semidefinite() ? 0.0 : direct_->cost().entries) + barrier_work_ / 5.0 +
                            static_cast<double>(2 * scaled_.S.entry_count() + 20 * form_.size());
   return typical_steps * (direct_step_work(direct_->cost(), scaled_) + barrier_work_) / iteration;
 }

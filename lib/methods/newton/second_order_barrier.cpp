@@ -31,7 +31,8 @@ class SecondOrderBarrier final : public Barrier {
       size += block.size;
       declare(block, matrix);
     }
-    for (arma::vec* each : {&own_, &slack_, &own_step_, &slack_step_, &w_, &lambda_, &work_}) {
+    for (arma::vec* each : {&own_, &slack_, &own_step_, &slack_step_, &w_, &lambda_, &work_, &more_work_,
+ &other_own_step_, &other_slack_step_}) {
       each->zeros(size);
     }
   }
@@ -120,25 +121,34 @@ class SecondOrderBarrier final : public Barrier {
   /// aim = -slack + W (lambda \ (target e - trust (W own_step) o (W^-1 slack_step))).
   void aim(double target, double trust, Span right_side) override {
     target_ = target;
+    aim_ = -slack_;
     for (const Held& cone : cones_) {
-      const View w = cone.read(w_);
-      const Span aim = cone.of(slack_step_);
       if (trust > 0.0) {
-        const Span other = cone.of(own_step_);
-        lorentz::boost(w, 1.0, -trust, other, other);
-        lorentz::boost(w, -1.0, 1.0, aim, aim);
-        const double head =
-            cone.weight * target + aim[0] * other[0] + lorentz::tail_product(aim, other);
-        for (std::size_t i = 1; i < aim.size(); ++i) aim[i] = aim[0] * other[i] + other[0] * aim[i];
-        aim[0] = head;
-        lorentz::divide(cone.read(lambda_), cone.own_root * cone.slack_root, aim);
-        lorentz::boost(w, 1.0, cone.eta, aim, aim);
+        const Span change = scaled_product(cone, 0.0, {-trust, 1.0});
+        change[0] += cone.weight * target;
+        aim_for(cone, change);
       }
-      for (std::size_t i = 0; i < aim.size(); ++i) {
-        aim[i] = (trust > 0.0 ? aim[i] : 0.0) - slack_[cone.held.offset + i];
-      }
-      cone.add(aim, 1.0, cone.block.of(right_side));
+      cone.add(cone.read(aim_), 1.0, cone.block.of(right_side));
     }
+  }
+
+  void aim_again(Sides steps, double target, Span right_side) override {
+    for (const Held& cone : cones_) {
+      const Span change = scaled_product(cone, 1.0, steps);
+      const double length = lorentz::tail_norm(change);
+      const double high = pull_towards(cone.weight * target, change[0] + length);
+      const double low = pull_towards(cone.weight * target, change[0] - length);
+      change[0] = 0.5 * (high + low);
+      for (double& entry : change.subspan(1)) entry *= length > 0.0 ? 0.5 * (high - low) / length : 0.0;
+      aim_for(cone, change);
+      cone.add(cone.read(aim_), 1.0, cone.block.of(right_side));
+    }
+    retract();
+  }
+
+  void retract() override {
+    own_step_.swap(other_own_step_);
+    slack_step_.swap(other_slack_step_);
   }
 
   /// D dw would lose digits, and with them feasibility.
@@ -179,7 +189,7 @@ class SecondOrderBarrier final : public Barrier {
       const double of_own = steps.of_own(cone.block.sign);
       const double of_slack = steps.of_slack(cone.block.sign);
       const Span own = cone.of(work_);
-      const Span slack = cone.of(lambda_);
+      const Span slack = cone.of(more_work_);
       for (std::size_t i = 0, k = cone.held.offset; i < own.size(); ++i, ++k) {
         own[i] = own_[k] + of_own * own_step_[k];
         slack[i] = slack_[k] + of_slack * slack_step_[k];
@@ -253,6 +263,28 @@ class SecondOrderBarrier final : public Barrier {
     }
   }
 
+  /// (W own) o (W^-1 slack) for the points that are `kept` times the pair plus the steps. It is left
+  /// in the workspace.
+  Span scaled_product(const Held& cone, double kept, Sides steps) {
+    const Span own = cone.of(work_);
+    const Span slack = cone.of(more_work_);
+    lorentz::boost(cone.read(w_), 1.0, steps.of_own(cone.block.sign) * cone.eta, cone.read(own_step_), own);
+    lorentz::boost(cone.read(w_), -1.0, steps.of_slack(cone.block.sign) / cone.eta, cone.read(slack_step_), slack);
+    for (std::size_t i = 0; i < own.size(); ++i) {
+      own[i] += kept * lambda_[cone.held.offset + i];
+      slack[i] += kept * lambda_[cone.held.offset + i];
+    }
+    lorentz::multiply(slack, own);
+    return own;
+  }
+
+  /// Adds what changes the scaled product by this much, which it overwrites.
+  void aim_for(const Held& cone, Span change) {
+    lorentz::divide(cone.read(lambda_), cone.own_root * cone.slack_root, change);
+    lorentz::boost(cone.read(w_), 1.0, cone.eta, change, change);
+    for (std::size_t i = 0; i < change.size(); ++i) aim_[cone.held.offset + i] += change[i];
+  }
+
   void find_scaling(Held& cone) {
     const View own = cone.read(own_);
     const View slack = cone.read(slack_);
@@ -321,10 +353,14 @@ class SecondOrderBarrier final : public Barrier {
   arma::vec own_;
   arma::vec slack_;
   arma::vec own_step_;
-  arma::vec slack_step_;  // the aim, until `follow`
+  arma::vec slack_step_;
+  arma::vec other_own_step_;
+  arma::vec other_slack_step_;
+  arma::vec aim_;
   arma::vec w_;
   arma::vec lambda_;
   arma::vec work_;
+  arma::vec more_work_;
 };
 
 }  // namespace

@@ -54,9 +54,9 @@ class SemidefiniteBarrier final : public Barrier, public Eliminated {
       const Pair& pair = pairs_.emplace_back(block, *rows);
       matrix.eliminated_ranges.push_back(block);
       degree_ += static_cast<double>(pair.order);
-      // A step takes about 125 n^3 flops of a product, which are 20 times quicker than sparse ones.
+      // A step takes about 60 n^3 flops of a product, which are 20 times quicker than sparse ones.
       work_ +=
-          2e3 + (125.0 * std::pow(static_cast<double>(pair.order), 3) + pair.schur.cost()) / 20.0;
+          2e3 + (60.0 * std::pow(static_cast<double>(pair.order), 3) + pair.schur.cost()) / 20.0;
       entries += static_cast<double>(packed_size(pair.schur.order()));
     }
     // Each entry is held here, in the solver's list, in its map and in its factor.

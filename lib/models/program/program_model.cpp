@@ -28,10 +28,10 @@ class ProgramModel final : public StagedModel {
   }
 
   [[nodiscard]] Outlook outlook() const override {
-    // On semidefinite cones, splitting often does finish in 300 iterations.
+    // On semidefinite cones, splitting often does finish in 400 iterations.
     const bool is_semidefinite = std::ranges::any_of(
         form_.cones, [](const PlacedCone& cone) { return cone.kind == Cone::Kind::semidefinite; });
-    return {is_semidefinite ? 300.0 : usual_flat_iterations, start_ ? &*start_ : nullptr};
+    return {is_semidefinite ? 400.0 : usual_flat_iterations, start_ ? &*start_ : nullptr};
   }
 
   SplittingStage& splitting() override { return loaded_.two_blocks().stage(); }
