@@ -173,12 +173,18 @@ bool InteriorPoint::predict() {
     const double enough = accuracy();
     const LinearSolver::Errors errors = find_direction([&](Barrier& barrier) { barrier.aim(0.0, 0.0, du_); }, enough);
     if (solver_.is_rough() || is_semidefinite_) return errors.last < infinity;
-    const auto is_within = [&](double share) {
-      return errors.last <= std::max(enough, share * errors.scale);
-    };
-    is_factor_sharp_ = errors.first <= 0.01 * enough;
-    may_lower_proximal_ = is_within(1e-13) && errors.first < 1e-5 * errors.scale;
-    if (is_within(1e-10) || (proximal_ >= 1e-7 && errors.last < infinity)) return true;
+    // Larger proximal terms make the solves more accurate, but leave residuals of their own.
+    const double harm =
+        std::max(matrix_.primal_proximal * max_norm(View(du_).first(form_.variables)),
+                 matrix_.dual_proximal * max_norm(View(du_).subspan(form_.variables)));
+    is_factor_sharp_ = errors.first <= 0.1 * enough;
+    may_lower_proximal_ = harm > enough && errors.last <= std::max(enough, 0.01 * harm) &&
+                          errors.first < 1e-5 * errors.scale;
+    const double rounding = 10.0 * epsilon * (errors.scale + max_norm(u_));
+    if (errors.last <= std::max({10.0 * enough, 10.0 * harm, rounding}) ||
+        (proximal_ >= 1e-7 && errors.last < infinity)) {
+      return true;
+    }
   }
   return false;
 }

@@ -37,6 +37,7 @@ double KrylovSolver::iteration_work(const NewtonMatrix& matrix) {
 }
 
 bool KrylovSolver::prepare() {
+  if (misses_ >= 4) return false;  // the preconditioner does not suit this problem
   solution_.zeros();
   inverse_stiffness_ = 1.0 / (curvature_ + borrow(View(matrix_.diagonal).first(rows_.offset)));
   roots_ = arma::abs(borrow(matrix_.diagonal));
@@ -127,6 +128,7 @@ LinearSolver::Errors KrylovSolver::solve(Span u, double /*enough*/) {
                     },
                     [&](View in, Span out) { precondition(in, out); }},
                    u, share * size, most_krylov_products, solution_);
+  misses_ = error <= 10.0 * share * size ? 0 : misses_ + 1;
   assign(u, solution_);
   return {error, error, size};
 }

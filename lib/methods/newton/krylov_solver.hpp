@@ -42,6 +42,8 @@ class KrylovSolver final : public LinearSolver {
   arma::vec work_;
   arma::vec solution_;
   Gmres gmres_;
+  /// The latest solves in a row that ended far from their goal.
+  int misses_ = 0;
 };
 
 }  // namespace svip::detail

@@ -39,7 +39,8 @@ NewtonStage::NewtonStage(const ConicForm& form, const Units& units, KeptAnalysis
 }
 
 double NewtonStage::cost() const {
-  if (prefers_krylov_) return typical_steps * typical_krylov_iterations;
+  // With no curvature, all of the weight falls on a few columns, which the preconditioner thins out.
+  if (prefers_krylov_) return typical_steps * typical_krylov_iterations * (scaled_.is_linear ? 10.0 : 1.0);
   if (!direct_) return infinity;
   // An iteration makes two products, projections, which cost a fifth of a barrier, and one solve,
   // which has no Schur complement in it.

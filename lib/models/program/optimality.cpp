@@ -27,7 +27,7 @@ Optimality::Optimality(const Program& program, const Units& units, ConeProjectio
       terms_(form_.size()),
       felt_(form_.size()) {}
 
-Measurement Optimality::measure(FormPoint& point) {
+Measurement Optimality::measure(FormPoint& point, double needed) {
   if (!point.x.is_finite() || !point.y.is_finite()) return {};
   admit(point);
   const Range rows = form_.rows();
@@ -43,8 +43,9 @@ Measurement Optimality::measure(FormPoint& point) {
 
   Measurement measurement{
       program_.is_sdpa ? as_semidefinite_program(gap) : in_the_max_norm(gap, dual_scale),
-      entry_by_entry(point)};
-  Residuals& entrywise = measurement.entry_by_entry;
+      {0.0, 0.0}};
+  if (!meets(measurement.in_the_max_norm, needed)) return measurement;
+  Residuals& entrywise = measurement.entry_by_entry = entry_by_entry(point);
   for (const PlacedCone& cone : form_.cones) {
     entrywise = larger_of(entrywise, measure_cone(cone, point, gap.objective));
   }

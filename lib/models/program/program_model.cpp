@@ -46,18 +46,23 @@ class ProgramModel final : public StagedModel {
   Outcome judge(SplittingStage& stage, std::int64_t count, bool is_last) override {
     if (!is_last && count != 1 && count % 10 != 0) return Outcome::open;
     FormPoint point = loaded_.two_blocks().from_blocks(stage.candidate());
-    const bool is_review = ++judgements_ % 5 == 0;
-    // Projections are dear, so they wait until the point looks good, or for a review.
-    if (!form_.cones.empty() && !is_review && !is_last && count != 1) {
-      const Residuals rough = optimality_.measure(point).overall();
-      if (rough.dual > run_.tolerance() || largest(rough) > 30.0 * run_.tolerance()) {
-        run_.record(rough);
+    // Reviews make the dear checks. They come at every fifth look, and in a long run more seldom.
+    const bool is_review = is_last || count >= next_review_;
+    if (is_review) next_review_ = count + std::max<std::int64_t>(50, count / 4);
+    if (!is_review) {
+      const double worthwhile = (form_.cones.empty() ? 1.0 : 30.0) * run_.tolerance();
+      // With the stage's own slack, it needs no projection.
+      const Residuals rough = optimality_.measure(point, 0.0).in_the_max_norm;
+      run_.record(rough);
+      if (!meets(rough, worthwhile)) {
+        if (largest(rough) < infinity) latest_ = std::move(point);
         return Outcome::open;
       }
     }
     point.slack.reset();
     const Measurement measurement = optimality_.measure(point);
     const FormPoint drift{point.x - latest_.x, point.y - latest_.y};
+    note_if_feasible(point, measurement.overall());
     keep(std::move(point), measurement.overall());
     if (is_solved()) return Outcome::solved;
     rounding_.follow(measurement, run_);
@@ -67,7 +72,7 @@ class ProgramModel final : public StagedModel {
   }
 
   Residuals consider(FormPoint point) override {
-    const Residuals residuals = optimality_.measure(point).overall();
+    const Residuals residuals = optimality_.measure(point, 100.0 * run_.tolerance()).overall();
     keep(std::move(point), residuals);
     return residuals;
   }
@@ -95,8 +100,7 @@ class ProgramModel final : public StagedModel {
   void write_answer(Outcome outcome, ProgramAnswer& answer) {
     FormPoint& point = answer.point = std::move(best_.point);
     if (outcome == Outcome::unbounded) point = {feasible_x_, point.y};
-    const bool is_measured = outcome != Outcome::unbounded && largest(best_.residuals) < infinity;
-    run_.record(is_measured ? best_.residuals : optimality_.measure(point).overall());
+    run_.record(outcome == Outcome::solved ? best_.residuals : optimality_.measure(point).overall());
     answer.certificate = std::move(certificate_);
     if (outcome == Outcome::infeasible) {
       answer.message = "no point meets all the constraints";
@@ -110,7 +114,6 @@ class ProgramModel final : public StagedModel {
  private:
   void keep(FormPoint point, const Residuals& residuals) {
     run_.record(residuals);
-    note_if_feasible(point, residuals);
     best_.offer(point, residuals);
     if (largest(residuals) < infinity) latest_ = std::move(point);
   }
@@ -133,7 +136,7 @@ class ProgramModel final : public StagedModel {
   std::optional<FormPoint> start_;
   BestPoint<FormPoint> best_;
   FormPoint latest_;
-  int judgements_ = 0;
+  std::int64_t next_review_ = 50;
   arma::vec feasible_x_;
   FormPoint certificate_;
 };
