@@ -54,6 +54,7 @@ class ProgramModel final : public StagedModel {
       // With the stage's own slack, it needs no projection.
       const Residuals rough = optimality_.measure(point, 0.0).in_the_max_norm;
       run_.record(rough);
+      if (rough.primal <= run_.tolerance() && solves_without_multipliers(point)) return Outcome::solved;
       if (!meets(rough, worthwhile)) {
         if (largest(rough) < infinity) latest_ = std::move(point);
         return Outcome::open;
@@ -112,6 +113,16 @@ class ProgramModel final : public StagedModel {
   }
 
  private:
+  /// With no objective, any feasible point is a solution, and its multipliers are zero.
+  bool solves_without_multipliers(const FormPoint& point) {
+    if (max_norm(form_.q) > 0.0 || max_norm(form_.P.diagonal()) > 0.0) return false;
+    FormPoint plain{point.x, arma::zeros(form_.size())};
+    const Residuals residuals = optimality_.measure(plain).overall();
+    if (!meets(residuals, run_.tolerance())) return false;
+    keep(std::move(plain), residuals);
+    return true;
+  }
+
   void keep(FormPoint point, const Residuals& residuals) {
     run_.record(residuals);
     best_.offer(point, residuals);
