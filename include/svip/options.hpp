@@ -47,7 +47,7 @@ struct Options {
   double tolerance = 1e-6;
   /// At least 1.
   std::int64_t max_iterations = 100'000;
-  /// Checked after every iteration. Positive.
+  /// Checked after every iteration, and within sparse factorisations. Positive.
   std::optional<std::chrono::duration<double>> time_limit{};
   /// 0 takes OpenMP's default. Small problems use one thread whatever this says.
   int threads = 0;

@@ -12,7 +12,8 @@ namespace svip {
 
 /// x and y lie in their sets. A Result is a Point, so it can start the next solve.
 struct Result : Summary, Point {
-  /// How each block's sub-problem was solved, such as "closed form" or "sparse LU".
+  /// How each block's sub-problem was solved, such as "closed form" or "sparse LU". Empty if
+  /// Newton steps alone were taken.
   std::string x_prediction{};
   std::string y_prediction{};
   /// Numerical factorisations made for this solve.
@@ -37,8 +38,8 @@ class Solver {
 
   [[nodiscard]] Result solve(const Point& start = {});
 
-  /// Replaces the problem. If only vectors changed (b, offsets, targets, bounds, weights), nothing
-  /// is factorised again. After an InputError the earlier problem still stands.
+  /// Replaces the problem. If only vectors changed (b, offsets, targets, bounds, weights), the
+  /// factors are kept. After an InputError the earlier problem still stands.
   void update(const Problem& problem);
 
  private:

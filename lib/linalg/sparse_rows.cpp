@@ -49,7 +49,9 @@ void SparseRows::sort_and_merge_rows() {
     for (std::size_t k = starts_[i]; k < starts_[i + 1]; ++k) {
       row.emplace_back(indices_[k], values_[k]);
     }
-    const auto by_column = [](const auto& left, const auto& right) { return left.first < right.first; };
+    const auto by_column = [](const auto& left, const auto& right) {
+      return left.first < right.first;
+    };
     if (!std::ranges::is_sorted(row, by_column)) std::sort(row.begin(), row.end(), by_column);
     starts_[i] = kept;
     for (std::size_t k = 0; k < row.size();) {

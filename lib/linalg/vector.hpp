@@ -44,11 +44,15 @@ double largest_of(std::size_t count, const Term& term) {
   const int parts = threads_for(count);
   for_parts(count, parts, [&](int part, std::size_t begin, std::size_t end) {
     double largest = 0.0;
+    double undefined = 0.0;
+    const Term local = term;
+#pragma omp simd reduction(max : largest, undefined)
     for (std::size_t i = begin; i < end; ++i) {
-      const double size = std::abs(term(i));
-      if (!(size <= largest)) largest = std::isnan(size) ? infinity : size;
+      const double size = std::abs(local(i));
+      largest = size > largest ? size : largest;
+      undefined = std::isnan(size) ? 1.0 : undefined;
     }
-    partial[part] = largest;
+    partial[part] = undefined > 0.0 ? infinity : largest;
   });
   return *std::max_element(partial.begin(), partial.begin() + parts);
 }

@@ -60,8 +60,8 @@ class Barrier {
   /// the weight `trust`.
   virtual void aim(double target, double trust, Span right_side) = 0;
   /// Gondzio's corrector, which semidefinite cones lack: the last right side again, but aimed to
-  /// bring the products that these longer steps would give near the target. `retract` brings back the
-  /// steps from before it.
+  /// bring the products that these longer steps would give near the target. `retract` brings back
+  /// the steps from before it.
   virtual void aim_again(Sides /*steps*/, double /*target*/, Span /*right_side*/) {}
   virtual void retract() {}
   /// Finds the steps of the pairs. If the form has cones, `slack_steps` is (v - s) + S du, with the

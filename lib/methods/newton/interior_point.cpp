@@ -171,7 +171,8 @@ bool InteriorPoint::predict() {
 
     const auto timer = run_.time(Phase::newton);
     const double enough = accuracy();
-    const LinearSolver::Errors errors = find_direction([&](Barrier& barrier) { barrier.aim(0.0, 0.0, du_); }, enough);
+    const LinearSolver::Errors errors =
+        find_direction([&](Barrier& barrier) { barrier.aim(0.0, 0.0, du_); }, enough);
     if (solver_.is_rough() || is_semidefinite_) return errors.last < infinity;
     // Larger proximal terms make the solves more accurate, but leave residuals of their own.
     const double harm =
@@ -197,13 +198,17 @@ double InteriorPoint::accuracy() const {
   return 1e-3 * std::min(1.0, std::max({standing_.primal, standing_.dual, felt}));
 }
 
-/// Gondzio's correctors, as many as a dear factor repays: each further one gains about half as much.
+/// Gondzio's correctors, as many as a dear factor repays: each further one gains about half as
+/// much.
 Sides InteriorPoint::lengthen(Sides steps, double target, double enough) {
   const double solves = is_semidefinite_ ? 0.0 : solver_.solves_in_a_factor();
-  const auto mean = [](Sides both) { return 0.5 * (std::min(1.0, both.primal) + std::min(1.0, both.dual)); };
+  const auto mean = [](Sides both) {
+    return 0.5 * (std::min(1.0, both.primal) + std::min(1.0, both.dual));
+  };
   for (const double least_solves : {3.0, 8.0, 20.0}) {
     if (solves < least_solves || mean(steps) > 0.9) break;
-    const Sides longer{std::min(1.0, 0.3 + 1.1 * steps.primal), std::min(1.0, 0.3 + 1.1 * steps.dual)};
+    const Sides longer{std::min(1.0, 0.3 + 1.1 * steps.primal),
+                       std::min(1.0, 0.3 + 1.1 * steps.dual)};
     other_du_ = du_;
     find_direction([&](Barrier& barrier) { barrier.aim_again(longer, target, du_); }, enough);
     const Sides reached = longest_steps();

@@ -39,12 +39,15 @@ NewtonStage::NewtonStage(const ConicForm& form, const Units& units, KeptAnalysis
 }
 
 double NewtonStage::cost() const {
-  // With no curvature, all of the weight falls on a few columns, which the preconditioner thins out.
-  if (prefers_krylov_) return typical_steps * typical_krylov_iterations * (scaled_.is_linear ? 10.0 : 1.0);
+  // With no curvature, all of the weight falls on a few columns, which the preconditioner thins
+  // out.
+  if (prefers_krylov_)
+    return typical_steps * typical_krylov_iterations * (scaled_.is_linear ? 10.0 : 1.0);
   if (!direct_) return infinity;
   // An iteration makes two products, projections, which cost a fifth of a barrier, and one solve,
   // which has no Schur complement in it.
-  const double iteration = (is_semidefinite() ? 0.0 : direct_->cost().entries) + barrier_work_ / 5.0 +
+  const double iteration = (is_semidefinite() ? 0.0 : direct_->cost().entries) +
+                           barrier_work_ / 5.0 +
                            static_cast<double>(2 * scaled_.S.entry_count() + 20 * form_.size());
   return typical_steps * (direct_step_work(direct_->cost(), scaled_) + barrier_work_) / iteration;
 }

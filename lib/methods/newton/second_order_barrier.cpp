@@ -3,36 +3,27 @@
 // out.
 #include "methods/newton/barrier.hpp"
 #include "methods/newton/lorentz_algebra.hpp"
+#include "methods/newton/second_order_entries.hpp"
 #include "sets/second_order_cone.hpp"
 
 namespace svip::detail {
 namespace {
 
-/// Up to this size D is entered whole. Above it, two extra unknowns keep it sparse. They also keep
-/// more of its digits, so where cones are few, all get them.
-std::size_t largest_dense_cone(const ScaledForm& form) {
-  return form.cones.size() <= std::max<std::size_t>(100, form.size() / 50) ? 1 : 5;
-}
-
 class SecondOrderBarrier final : public Barrier {
  public:
-  explicit SecondOrderBarrier(NewtonMatrix& matrix)
-      : form_(matrix.form),
-        largest_dense_(largest_dense_cone(form_)),
-        first_entry_(matrix.off_diagonal.values.size()) {
+  explicit SecondOrderBarrier(NewtonMatrix& matrix) : form_(matrix.form) {
     std::size_t size = 0;
     for (const ScaledForm::Block& block : form_.cones) {
       if (block.kind == Cone::Kind::semidefinite) continue;
       cones_.push_back({.block = block,
                         .held = {size, block.size},
-                        .extra = matrix.order(),
+                        .entries = {block, matrix},
                         .weight = std::max(1.0, static_cast<double>(block.size) / 4.0)});
       degree_ += cones_.back().weight;
       size += block.size;
-      declare(block, matrix);
     }
-    for (arma::vec* each : {&own_, &slack_, &own_step_, &slack_step_, &w_, &lambda_, &work_, &more_work_,
- &other_own_step_, &other_slack_step_}) {
+    for (arma::vec* each : {&own_, &slack_, &own_step_, &slack_step_, &w_, &lambda_, &work_,
+                            &more_work_, &other_own_step_, &other_slack_step_}) {
       each->zeros(size);
     }
   }
@@ -106,15 +97,10 @@ class SecondOrderBarrier final : public Barrier {
   }
 
   void linearise(double /*softness*/, NewtonMatrix& matrix) override {
-    double* entry = matrix.off_diagonal.values.data() + first_entry_;
     matrix.error_weights.resize(matrix.order(), 1.0);
     for (Held& cone : cones_) {
       find_scaling(cone);
-      // Rounding in D dw lies along the slack, where it does no harm.
-      const double stretch = cone.eta * w_[cone.held.offset];
-      std::ranges::fill(cone.block.of(matrix.error_weights), 1.0 / std::max(1.0, stretch));
-      entry = cone.block.size <= largest_dense_ ? enter_whole(cone, matrix, entry)
-                                                : enter_sparse(cone, matrix, entry);
+      cone.entries.enter(cone.block, cone.read(w_), cone.eta, matrix);
     }
   }
 
@@ -139,7 +125,8 @@ class SecondOrderBarrier final : public Barrier {
       const double high = pull_towards(cone.weight * target, change[0] + length);
       const double low = pull_towards(cone.weight * target, change[0] - length);
       change[0] = 0.5 * (high + low);
-      for (double& entry : change.subspan(1)) entry *= length > 0.0 ? 0.5 * (high - low) / length : 0.0;
+      for (double& entry : change.subspan(1))
+        entry *= length > 0.0 ? 0.5 * (high - low) / length : 0.0;
       aim_for(cone, change);
       cone.add(cone.read(aim_), 1.0, cone.block.of(right_side));
     }
@@ -217,8 +204,8 @@ class SecondOrderBarrier final : public Barrier {
  private:
   struct Held {
     ScaledForm::Block block;
-    Range held;         // in the vectors below
-    std::size_t extra;  // the first of its extra unknowns
+    Range held;  // in the vectors below
+    SecondOrderEntries entries;
     /// Of its barrier. A large cone counts as the small ones that it could be split into; otherwise
     /// the path runs so close to its curved boundary that only short steps fit.
     double weight;
@@ -246,30 +233,15 @@ class SecondOrderBarrier final : public Barrier {
     }
   };
 
-  void declare(const ScaledForm::Block& block, NewtonMatrix& matrix) const {
-    if (block.size <= largest_dense_) {
-      for (std::size_t i = block.offset; i < block.end(); ++i) {
-        for (std::size_t j = block.offset; j < i; ++j) matrix.off_diagonal.declare(i, j);
-      }
-      return;
-    }
-    if (block.kind == Cone::Kind::rotated)
-      matrix.off_diagonal.declare(block.offset + 1, block.offset);
-    for (const double sign : {-block.sign, block.sign}) {
-      for (std::size_t i = block.offset; i < block.end(); ++i) {
-        matrix.off_diagonal.declare(matrix.order(), i);
-      }
-      matrix.signs.push_back(sign);
-    }
-  }
-
-  /// (W own) o (W^-1 slack) for the points that are `kept` times the pair plus the steps. It is left
-  /// in the workspace.
+  /// (W own) o (W^-1 slack) for the points that are `kept` times the pair plus the steps. It is
+  /// left in the workspace.
   Span scaled_product(const Held& cone, double kept, Sides steps) {
     const Span own = cone.of(work_);
     const Span slack = cone.of(more_work_);
-    lorentz::boost(cone.read(w_), 1.0, steps.of_own(cone.block.sign) * cone.eta, cone.read(own_step_), own);
-    lorentz::boost(cone.read(w_), -1.0, steps.of_slack(cone.block.sign) / cone.eta, cone.read(slack_step_), slack);
+    lorentz::boost(cone.read(w_), 1.0, steps.of_own(cone.block.sign) * cone.eta,
+                   cone.read(own_step_), own);
+    lorentz::boost(cone.read(w_), -1.0, steps.of_slack(cone.block.sign) / cone.eta,
+                   cone.read(slack_step_), slack);
     for (std::size_t i = 0; i < own.size(); ++i) {
       own[i] += kept * lambda_[cone.held.offset + i];
       slack[i] += kept * lambda_[cone.held.offset + i];
@@ -302,51 +274,7 @@ class SecondOrderBarrier final : public Barrier {
     lorentz::boost(w, 1.0, cone.eta, own, cone.of(lambda_));
   }
 
-  double* enter_whole(const Held& cone, NewtonMatrix& matrix, double* entry) {
-    const Span w = cone.of(work_);
-    cone.gather(cone.read(w_), 1.0, w);
-    const double factor = cone.block.sign * square(cone.eta);
-    for (std::size_t i = 0; i < w.size(); ++i) {
-      const double form = cone.is_rotated() ? (i < 2 ? 0.0 : -1.0) : (i == 0 ? 1.0 : -1.0);
-      matrix.diagonal[cone.block.offset + i] += factor * (2.0 * square(w[i]) - form);
-      for (std::size_t j = 0; j < i; ++j) {
-        *entry++ = factor * (2.0 * w[i] * w[j] - (cone.is_rotated() && i == 1 ? 1.0 : 0.0));
-      }
-    }
-    return entry;
-  }
-
-  /// 2 w w' - J = diag(d, 1, ..., 1) + p p' - m m', which is definite even without p.
-  double* enter_sparse(const Held& cone, NewtonMatrix& matrix, double* entry) {
-    const View w = cone.read(w_);
-    const double sign = cone.block.sign;
-    const double factor = sign * square(cone.eta);
-    const double corner = 2.0 * square(w[0]) - 1.0;
-    const double d = 0.5 / corner;
-    const Span diagonal = cone.block.of(matrix.diagonal);
-    for (std::size_t i = 0; i < w.size(); ++i) {
-      diagonal[i] += factor * (cone.is_rotated() && i < 2 ? 0.5 * (d + 1.0) : i == 0 ? d : 1.0);
-    }
-    if (cone.is_rotated()) *entry++ = factor * 0.5 * (d - 1.0);
-    const double p_head = std::sqrt(corner - d);
-    const auto enter = [&](double head, double tail_factor) {
-      const Span column(std::exchange(entry, entry + w.size()), w.size());
-      for (std::size_t i = 0; i < w.size(); ++i) {
-        column[i] = cone.eta * (i == 0 ? head : tail_factor * w[i]);
-      }
-      if (cone.is_rotated()) turn(column[0], column[1]);
-    };
-    enter(p_head, 2.0 * w[0] / p_head);
-    enter(0.0, std::sqrt(2.0 + 2.0 * d) / p_head);
-    matrix.diagonal[cone.extra] = -sign;
-    matrix.diagonal[cone.extra + 1] = sign;
-    matrix.floors[cone.extra + 1] = sign * 0.1 * d;
-    return entry;
-  }
-
   const ScaledForm& form_;
-  std::size_t largest_dense_;
-  std::size_t first_entry_;
   std::vector<Held> cones_;
   double degree_ = 0.0;
   double target_ = 0.0;

@@ -57,8 +57,9 @@ Point InequalityModel::resume_point() {
 }
 
 Outcome InequalityModel::judge(SplittingStage& stage, std::int64_t count, bool /*is_last*/) {
-  // A check costs about one iteration.
-  const bool is_due = count == 1 || count % (count < 50 ? 5 : 10) == 0;
+  // A check costs about one iteration, which on a large problem only a warm start repays at once.
+  const bool may_be_done = count == 1 && (is_warm_ || problem_.work() < parallel_threshold);
+  const bool is_due = may_be_done || count % (count < 50 ? 5 : 10) == 0;
   const bool small_change = published_ && max_norm(stage.change()) < run_.tolerance();
   if (!small_change && !is_due) return Outcome::open;
   const double needed = (published_ ? published_slack : 1.0) * run_.tolerance();
@@ -74,7 +75,11 @@ Outcome InequalityModel::judge(SplittingStage& stage, std::int64_t count, bool /
   if (!published_ && meets(measurement.in_the_max_norm, worthwhile)) {
     rounding_.follow(measurement, run_);
   }
-  return drift_.follow(residuals_.point(), run_) ? prove_from(drift_.direction()) : Outcome::open;
+  if (!drift_.follow(residuals_.point(), run_)) return Outcome::open;
+  // With no solution, the residuals cannot fall quickly.
+  const double error = largest(run_.residuals());
+  return error > 0.5 * std::exchange(error_at_last_drift_, error) ? prove_from(drift_.direction())
+                                                                  : Outcome::open;
 }
 
 bool InequalityModel::polishes(const PointView& point) {

@@ -57,6 +57,7 @@ class InequalityModel final : public StagedModel {
   Run& run_;
   InequalityResiduals residuals_;
   DriftWatch drift_;
+  double error_at_last_drift_ = infinity;
   RoundingWatch rounding_;
   /// Of Newton steps and of polishing. Otherwise the splitting stage holds the point.
   BestPoint<Point> best_;

@@ -13,8 +13,8 @@ class Optimality {
   Optimality(const Program& program, const Units& units, ConeProjection& cones, double tolerance);
 
   /// Puts x within its own bounds, clears multipliers that push against no bound, and measures. A
-  /// point with no slack is given the nearest, and its multipliers are put in their cones. The second
-  /// test is dearer, and is left out, as if met, where the first is above `needed`.
+  /// point with no slack is given the nearest, and its multipliers are put in their cones. The
+  /// second test is dearer, and is left out, as if met, where the first is above `needed`.
   Measurement measure(FormPoint& point, double needed = infinity);
   /// The point last measured, laid out as the units are.
   [[nodiscard]] View unknowns() const { return unknowns_; }

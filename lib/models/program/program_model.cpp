@@ -54,7 +54,8 @@ class ProgramModel final : public StagedModel {
       // With the stage's own slack, it needs no projection.
       const Residuals rough = optimality_.measure(point, 0.0).in_the_max_norm;
       run_.record(rough);
-      if (rough.primal <= run_.tolerance() && solves_without_multipliers(point)) return Outcome::solved;
+      if (rough.primal <= run_.tolerance() && solves_without_multipliers(point))
+        return Outcome::solved;
       if (!meets(rough, worthwhile)) {
         if (largest(rough) < infinity) latest_ = std::move(point);
         return Outcome::open;
@@ -101,7 +102,8 @@ class ProgramModel final : public StagedModel {
   void write_answer(Outcome outcome, ProgramAnswer& answer) {
     FormPoint& point = answer.point = std::move(best_.point);
     if (outcome == Outcome::unbounded) point = {feasible_x_, point.y};
-    run_.record(outcome == Outcome::solved ? best_.residuals : optimality_.measure(point).overall());
+    run_.record(outcome == Outcome::solved ? best_.residuals
+                                           : optimality_.measure(point).overall());
     answer.certificate = std::move(certificate_);
     if (outcome == Outcome::infeasible) {
       answer.message = "no point meets all the constraints";
