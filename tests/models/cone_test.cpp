@@ -80,6 +80,45 @@ BOOST_AUTO_TEST_CASE(a_matrix_variable_costs_no_more_than_its_constraints) {
   BOOST_TEST(std::abs(result.objective.value_or(inf) - arma::eig_sym(C).min()) < 1e-4);
 }
 
+BOOST_AUTO_TEST_CASE(a_square_written_as_a_plain_cone_may_be_huge) {
+  // With (t + 1, t - 1, 2 x) in the cone, t >= x^2; so the least t - 2 a x is at x = a.
+  for (const double a : {1e-3, 1.0, 1e3, 1e5}) {
+    ConeProgram program{.cones = {{Kind::second_order, 3}},
+                        .G = arma::sp_mat(arma::mat{{1, 0}, {1, 0}, {0, 2}}),
+                        .h = {1, -1, 0},
+                        .quadratic = {.q = {1, -2 * a}}};
+    ConeSolver solver(program, {.max_iterations = 100});
+    const ConeResult result = solver.solve();
+    verify(program, result, Status::solved);
+    BOOST_TEST(std::abs(result.x[1] / a - 1.0) < 1e-4);
+    // Now 2 t >= x^2.
+    program.h *= 2.0;
+    solver.update(program);
+    const ConeResult doubled = solver.solve();
+    verify(program, doubled, Status::solved);
+    BOOST_TEST(std::abs(doubled.x[1] / a - 2.0) < 1e-4);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(a_rotated_cone_may_mix_physical_units) {
+  // Two bars share a load and a volume, and each has 2 area energy >= force^2. However they share
+  // them, in proportion, the least energy is load^2 / (2 volume).
+  constexpr double load = 1e4;
+  constexpr double volume = 1e-2;
+  constexpr double modulus = 2e11;
+  const ConeProgram truss{
+      .cones = {{Kind::rotated, 3}, {Kind::rotated, 3}},
+      .G = arma::speye(6, 6),
+      .quadratic = {.q = arma::vec{0, 1, 0, 0, 1, 0} / modulus,
+                    .A = arma::sp_mat(arma::mat{{0, 0, 1, 0, 0, 1}, {1, 0, 0, 1, 0, 0}}),
+                    .l = {load, -inf},
+                    .u = {load, volume}}};
+  const ConeResult result = solve(truss, {.max_iterations = 50});
+  verify(truss, result, Status::solved);
+  BOOST_TEST(std::abs(result.objective.value_or(0) * modulus * 2.0 * volume / (load * load) - 1.0) <
+             1e-5);
+}
+
 BOOST_AUTO_TEST_CASE(a_matrix_variable_needs_no_rows) {
   const ConeProgram program{
       .cones = {{Kind::semidefinite, 3}}, .G = arma::speye(3, 3), .quadratic = {.q = {1, 0, 2}}};

@@ -97,6 +97,19 @@ BOOST_AUTO_TEST_CASE(huge_and_badly_scaled_data_are_not_infeasible) {
   BOOST_TEST(std::abs(result.x[9] / 1e9 - 1.0) < 1e-5);
 }
 
+BOOST_AUTO_TEST_CASE(far_bounds_beside_a_repeated_row_do_no_harm) {
+  // The second row repeats the first, whose value is its own lower bound: there is no interior.
+  const QuadraticProgram program{.q = {1, 2},
+                                 .A = sparse({{0.3, 0.7}, {0.3, 0.7}}),
+                                 .l = {0.6, 0.6 + 1e-11},
+                                 .u = {0.6, 4e5},
+                                 .lower = {-4e7, 0},
+                                 .upper = {4e7, 0.5}};
+  const QuadraticResult result = solve(program, {.max_iterations = 100});
+  verify(program, result, Status::solved);
+  BOOST_TEST(difference(result.x, arma::vec{0.25 / 0.3, 0.5}) < 1e-5);
+}
+
 BOOST_AUTO_TEST_CASE(a_program_may_lack_rows_and_give_one_triangle) {
   const QuadraticResult result =
       solve(QuadraticProgram{.P = sparse({{2, 1}, {0, 2}}), .q = {-3, -3}, .constant = 5});

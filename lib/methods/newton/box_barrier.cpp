@@ -39,7 +39,11 @@ class BoxBarrier final : public Barrier {
 
   void shift(Sides amount) override {
     slack_ += amount.primal;
-    force_ += amount.dual;
+    // A far bound would make mu huge, and with no interior the point would follow mu outwards.
+    const double far = 1e4 * amount.primal;
+    for (std::size_t e = 0; e < at_.size(); ++e) {
+      force_[e] = (force_[e] + amount.dual) * std::min(1.0, far / slack_[e]);
+    }
   }
 
   void write_unknowns(Span u) const override {

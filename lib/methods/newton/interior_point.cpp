@@ -147,6 +147,7 @@ bool InteriorPoint::settle() {
   for (const auto& barrier : barriers_) barrier->subtract(u_, residual_);
   standing_.primal = max_norm(rows.read(residual_));
   standing_.dual = max_norm(variables.read(residual_));
+  standing_.size = max_norm(u_);
   standing_.mu = mean_product({});
   standing_.gap = standing_.mu * degree_;
   return std::isfinite(standing_.primal + standing_.dual + standing_.gap);
@@ -181,7 +182,7 @@ bool InteriorPoint::predict() {
     is_factor_sharp_ = errors.first <= 0.1 * enough;
     may_lower_proximal_ = harm > enough && errors.last <= std::max(enough, 0.01 * harm) &&
                           errors.first < 1e-5 * errors.scale;
-    const double rounding = 10.0 * epsilon * (errors.scale + max_norm(u_));
+    const double rounding = 10.0 * epsilon * (errors.scale + standing_.size);
     if (errors.last <= std::max({10.0 * enough, 10.0 * harm, rounding}) ||
         (proximal_ >= 1e-7 && errors.last < infinity)) {
       return true;

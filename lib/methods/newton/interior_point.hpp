@@ -21,6 +21,8 @@ class InteriorPoint {
     double mu = infinity;
     /// The size of the terms of the objective, or 1 if that is more.
     double objective = 1.0;
+    /// The largest unknown.
+    double size = 0.0;
   };
 
   InteriorPoint(NewtonMatrix& matrix, Barriers& barriers, LinearSolver& solver, Run& run);

@@ -9,10 +9,16 @@
 
 namespace svip::detail {
 
+struct NewtonMatrix;
+
 /// Unknowns that are left out of the linear system, and follow from the others.
 class Eliminated {
  public:
   virtual ~Eliminated() = default;
+  /// The least that factorising their Schur complement costs.
+  [[nodiscard]] virtual SparseFactor::Cost least_cost() const = 0;
+  /// Lists its entries in the matrix. That may take much memory, so it waits until they are needed.
+  virtual void declare(NewtonMatrix& matrix) const = 0;
   /// Takes a change of S du, and writes their part of du.
   virtual void respond(View change, Span du) = 0;
 };

@@ -10,83 +10,102 @@ namespace {
 constexpr double typical_steps = 20.0;
 constexpr double typical_krylov_iterations = 25.0;  // in one step
 
-double direct_step_work(const SparseFactor::Cost& cost, const ScaledForm& form) {
-  // Three solves and four products.
-  return cost.work + 4.0 * cost.entries + 4.0 * static_cast<double>(form.S.entry_count());
+/// A large Schur complement is also held in the matrix, in the solver's list and in the analysis.
+bool factor_fits(const SparseFactor::Cost& cost, bool is_semidefinite) {
+  return cost.entries <= 1e6 ||
+         (is_semidefinite ? 64.0 : 32.0) * cost.entries <= memory_limit_bytes();
 }
 
 }  // namespace
 
 NewtonStage::NewtonStage(const ConicForm& form, const Units& units, KeptAnalysis& kept)
-    : form_(form), units_(units), scaled_(form, units), matrix_(scaled_) {
+    : form_(form), units_(units), analysis_(kept), scaled_(form, units), matrix_(scaled_) {
   barriers_.push_back(make_box_barrier(scaled_));
   for (const auto make : {make_second_order_barrier, make_semidefinite_barrier}) {
     if (auto barrier = make(matrix_)) barriers_.push_back(std::move(barrier));
   }
   for (const auto& barrier : barriers_) barrier_work_ += barrier->work();
-  if (barrier_work_ == infinity) return;
 
-  // The analysis of a hopeless pattern is itself slow.
-  constexpr std::size_t always_analysed = 15'000;
-  prefers_krylov_ = !is_semidefinite() && form.variables() > always_analysed &&
-                    fills_in_hopelessly(form.variables(), {{form.P}, {form.A}});
-  if (prefers_krylov_ && form.variables() > 2 * always_analysed) return;
-  const SparseFactor::Cost cost = direct_.emplace(matrix_, kept).cost();
-  if (cost.entries > 1e6 && 32.0 * cost.entries > memory_limit_bytes()) direct_.reset();
+  // The analysis of a large Schur complement, or of a hopeless pattern, is itself slow.
+  constexpr std::size_t always_analysed = 30'000;
+  if (is_semidefinite()) factor_cost_ = matrix_.eliminated->least_cost();
+  if (!is_semidefinite() && form.variables() > always_analysed &&
+      fills_in_hopelessly(form.variables(), {{form.P}, {form.A}})) {
+    factor_cost_.entries = infinity;
+  }
+  if (factor_cost_.entries <= 1e6) direct();
+  has_factor_ = factor_fits(factor_cost_, is_semidefinite());
   // Krylov's method may fail, so it must promise a large gain.
   const double krylov = 60.0 * typical_krylov_iterations * KrylovSolver::iteration_work(matrix_);
-  prefers_krylov_ = !is_semidefinite() && (!direct_ || cost.work > krylov);
+  prefers_krylov_ = !is_semidefinite() && (!has_factor_ || factor_cost_.work > krylov);
+}
+
+DirectSolver& NewtonStage::direct() {
+  if (direct_) return *direct_;
+  if (is_semidefinite()) matrix_.eliminated->declare(matrix_);
+  factor_cost_ = direct_.emplace(matrix_, analysis_).cost();
+  has_factor_ = factor_fits(factor_cost_, is_semidefinite());
+  return *direct_;
+}
+
+double NewtonStage::step_work() const {
+  if (!factorises()) return infinity;
+  // Three solves and four products.
+  return factor_cost_.work + 4.0 * factor_cost_.entries + barrier_work_ +
+         4.0 * static_cast<double>(scaled_.S.entry_count());
 }
 
 double NewtonStage::cost() const {
-  // With no curvature, all of the weight falls on a few columns, which the preconditioner thins
-  // out.
-  if (prefers_krylov_)
+  if (prefers_krylov_) {
+    // With no curvature, all the weight falls on a few columns, which the preconditioner thins out.
     return typical_steps * typical_krylov_iterations * (scaled_.is_linear ? 10.0 : 1.0);
-  if (!direct_) return infinity;
+  }
   // An iteration makes two products, projections, which cost a fifth of a barrier, and one solve,
   // which has no Schur complement in it.
-  const double iteration = (is_semidefinite() ? 0.0 : direct_->cost().entries) +
-                           barrier_work_ / 5.0 +
+  const double iteration = (is_semidefinite() ? 0.0 : factor_cost_.entries) + barrier_work_ / 5.0 +
                            static_cast<double>(2 * scaled_.S.entry_count() + 20 * form_.size());
-  return typical_steps * (direct_step_work(direct_->cost(), scaled_) + barrier_work_) / iteration;
+  return typical_steps * step_work() / iteration;
 }
 
 Outcome NewtonStage::solve(const FormPoint* start, NewtonJudge& judge, Run& run) {
+  Outcome outcome = Outcome::open;
   if (prefers_krylov_) {
     KrylovSolver krylov(matrix_);
-    const Outcome outcome = attempt(krylov, false, judge, run);
-    if (run.ends_with(outcome) || !direct_) return outcome;
-  } else if (start != nullptr) {
-    FormPoint near = *start;
-    scaled_.scale(near);
-    if (form_.cones.empty()) {
-      const Outcome outcome = follow_active_set(near, judge, run);
-      if (run.ends_with(outcome)) return outcome;
-      active_set_->forget_factor();
-    }
-    run.begin_iteration();
-    const double error = largest(judge.consider(*start));
-    const bool is_over = run.end_iteration();
-    if (judge.is_solved()) return Outcome::solved;
-    // The further the start is off, the further inside the cones the steps must begin.
-    InteriorPoint path(matrix_, barriers_, *direct_, run);
-    if (!is_over && path.start_near(near, std::clamp(0.01 * error, 1e-8, 1e-2))) {
-      const Outcome outcome = follow_path(path, 4, judge, run);
-      if (is_verdict(outcome)) return outcome;
-    }
+    outcome = attempt(krylov, false, judge, run);
   }
+  if (has_factor_) direct();
+  if (run.ends_with(outcome) || !has_factor_) return outcome;
+  if (start != nullptr) outcome = start_warm(*start, judge, run);
+  if (run.ends_with(outcome)) return outcome;
   if (active_set_) active_set_->forget_factor();
-  // If a start with small multipliers fails, they may be huge, or there may be no solution.
-  if (const Outcome first = attempt(*direct_, false, judge, run); run.ends_with(first))
-    return first;
-  if (const Outcome found = diagnose(judge, run); run.ends_with(found)) return found;
-  return attempt(*direct_, true, judge, run);
+  outcome = attempt(direct(), false, judge, run);
+  // If a start with small multipliers fails, there may be no solution, or they may be huge.
+  if (!run.ends_with(outcome)) outcome = diagnose(judge, run);
+  return run.ends_with(outcome) ? outcome : attempt(direct(), true, judge, run);
+}
+
+Outcome NewtonStage::start_warm(const FormPoint& start, NewtonJudge& judge, Run& run) {
+  constexpr int patience = 4;  // a warm start that does not pay at once is only in the way
+  FormPoint near = start;
+  scaled_.scale(near);
+  if (form_.cones.empty()) {
+    const Outcome outcome = follow_active_set(near, judge, run);
+    if (run.ends_with(outcome)) return outcome;
+    active_set_->forget_factor();
+  }
+  run.begin_iteration();
+  const double error = largest(judge.consider(start));
+  const bool is_over = run.end_iteration();
+  if (judge.is_solved()) return Outcome::solved;
+  // The further the start is off, the further inside the cones the steps must begin.
+  InteriorPoint path(matrix_, barriers_, direct(), run);
+  if (is_over || !path.start_near(near, std::clamp(0.01 * error, 1e-8, 1e-2))) return Outcome::open;
+  return follow_path(path, patience, judge, run);
 }
 
 Outcome NewtonStage::follow_active_set(const FormPoint& start, NewtonJudge& judge, Run& run) {
   constexpr int most_steps = 10;  // half of a cold start's
-  if (!active_set_) active_set_.emplace(matrix_, *direct_);
+  if (!active_set_) active_set_.emplace(matrix_, direct());
   active_set_->start(start);
   std::size_t fewest = SIZE_MAX;
   for (int count = 0, setbacks = 0; count < most_steps && setbacks < 3; ++count) {
@@ -112,8 +131,7 @@ Outcome NewtonStage::attempt(LinearSolver& solver, bool is_cautious, NewtonJudge
 
 Outcome NewtonStage::follow_path(InteriorPoint& path, int patience, NewtonJudge& judge, Run& run) {
   const double tolerance = run.tolerance();
-  const double work =
-      factorises() ? direct_step_work(direct_->cost(), scaled_) + barrier_work_ : infinity;
+  const double work = step_work();
   NewtonSurplus surplus(tolerance, work, factorises() && form_.cones.empty() ? 2 : 0);
   NewtonPatience watch(patience);
   for (int count = 1;; ++count) {
@@ -137,7 +155,7 @@ Outcome NewtonStage::follow_path(InteriorPoint& path, int patience, NewtonJudge&
     const bool is_stuck = now.primal > std::max(0.5 * before.primal, 1e-12) ||
                           now.dual > std::max(0.5 * before.dual, 1e-12);
     Outcome proved = Outcome::open;
-    if (!judge.is_solved() && is_stuck && max_norm(path.unknowns()) > 1e5) {
+    if (!judge.is_solved() && is_stuck && now.size > 1e5) {
       FormPoint point = unscaled(path.point());
       proved = judge.prove(point);
       if (judge.needs_feasible_point()) judge.offer_feasible(std::move(point));
@@ -170,8 +188,9 @@ Outcome NewtonStage::minimise_violation(LeastViolation::Of conditions, NewtonJud
   const Units units = find_units(problem.form());
   KeptAnalysis analysis;
   NewtonStage stage(problem.form(), units, analysis);
+  if (stage.factorises()) stage.direct();
   if (!stage.factorises()) return Outcome::open;
-  InteriorPoint path(stage.matrix_, stage.barriers_, *stage.direct_, run);
+  InteriorPoint path(stage.matrix_, stage.barriers_, stage.direct(), run);
   NewtonPatience watch(10);
   const bool seeks_point = conditions == LeastViolation::Of::constraints;
   for (bool goes_on = path.start(false); goes_on && path.step();) {

@@ -41,7 +41,7 @@ class NewtonStage {
 
   /// Of a whole run, in splitting iterations; infinite if nothing fits.
   [[nodiscard]] double cost() const;
-  [[nodiscard]] bool factorises() const { return direct_ && !prefers_krylov_; }
+  [[nodiscard]] bool factorises() const { return has_factor_ && !prefers_krylov_; }
   [[nodiscard]] bool is_semidefinite() const { return !matrix_.eliminated_ranges.empty(); }
 
   /// `start` is null, or a solution of a nearby problem.
@@ -50,6 +50,10 @@ class NewtonStage {
   Outcome diagnose(NewtonJudge& judge, Run& run);
 
  private:
+  /// Makes it, at the first call.
+  DirectSolver& direct();
+  [[nodiscard]] double step_work() const;
+  Outcome start_warm(const FormPoint& start, NewtonJudge& judge, Run& run);
   Outcome follow_active_set(const FormPoint& start, NewtonJudge& judge, Run& run);
   Outcome follow_path(InteriorPoint& path, int patience, NewtonJudge& judge, Run& run);
   Outcome attempt(LinearSolver& solver, bool is_cautious, NewtonJudge& judge, Run& run);
@@ -58,12 +62,14 @@ class NewtonStage {
 
   const ConicForm& form_;
   const Units& units_;
+  KeptAnalysis& analysis_;
   ScaledForm scaled_;
   NewtonMatrix matrix_;
   Barriers barriers_;
   double barrier_work_ = 0.0;
-  /// Absent if no factor fits.
   std::optional<DirectSolver> direct_;
+  SparseFactor::Cost factor_cost_;
+  bool has_factor_ = false;  ///< one that fits
   bool prefers_krylov_ = false;
   std::optional<ActiveSet> active_set_;
 };

@@ -50,11 +50,12 @@ class NewtonPatience {
  public:
   explicit NewtonPatience(int patience) : patience_(patience) {}
 
-  /// True once neither a residual nor the gap has fallen by a fifth for `patience` steps.
+  /// True once neither a residual nor the gap has fallen by a fifth for `patience` steps; or for
+  /// fewer, once the point is so large that rounding swamps the data.
   bool has_stalled(const InteriorPoint::Standing& standing) {
     const Marks now{standing.primal, standing.dual, standing.gap / standing.objective};
     const double largest = std::ranges::max(now);
-    ++idle_;
+    idle_ += standing.size > 1e10 ? 5 : 1;
     for (std::size_t k = 0; k < now.size(); ++k) {
       // Progress in one that is far ahead of the others is none.
       if (!(now[k] < 0.8 * marks_[k])) continue;

@@ -6,10 +6,12 @@
 #include "methods/newton/schur_complement.hpp"
 #include "support/deadline.hpp"
 #include "support/errors.hpp"
-#include "support/memory.hpp"
 
 namespace svip::detail {
 namespace {
+
+/// The flops of a dense product in the time of one entry of a sparse one.
+constexpr double dense_speedup = 20.0;
 
 /// One side of a pair.
 struct DefiniteMatrix {
@@ -48,25 +50,33 @@ class SemidefiniteBarrier final : public Barrier, public Eliminated {
  public:
   explicit SemidefiniteBarrier(NewtonMatrix& matrix) : form_(matrix.form) {
     const std::shared_ptr<const SparseRows> rows = form_.S.to_rows();
-    double entries = 0.0;
     for (const ScaledForm::Block& block : form_.cones) {
       if (block.kind != Cone::Kind::semidefinite) continue;
       const Pair& pair = pairs_.emplace_back(block, *rows);
       matrix.eliminated_ranges.push_back(block);
       degree_ += static_cast<double>(pair.order);
-      // A step takes about 60 n^3 flops of a product, which are 20 times quicker than sparse ones.
-      work_ +=
-          2e3 + (60.0 * std::pow(static_cast<double>(pair.order), 3) + pair.schur.cost()) / 20.0;
-      entries += static_cast<double>(packed_size(pair.schur.order()));
-    }
-    // Each entry is held here, in the solver's list, in its map and in its factor.
-    if (entries > 1e6 && (64.0 * entries > memory_limit_bytes() || entries > 2e9)) {
-      work_ = infinity;
-      return;
+      // A step takes about 60 n^3 flops, and a few dozen small calls.
+      work_ += 2e3 + (60.0 * std::pow(static_cast<double>(pair.order), 3) + pair.schur.cost()) /
+                         dense_speedup;
     }
     matrix.eliminated = this;
-    matrix.schur.positions.reserve(static_cast<std::size_t>(entries));
-    matrix.schur.values.reserve(static_cast<std::size_t>(entries));
+  }
+
+  [[nodiscard]] SparseFactor::Cost least_cost() const override {
+    SparseFactor::Cost cost;
+    for (const Pair& pair : pairs_) {
+      cost.entries += static_cast<double>(packed_size(pair.schur.order()));
+      cost.flops = std::max(cost.flops, std::pow(static_cast<double>(pair.schur.order()), 3) / 3.0);
+    }
+    cost.work = cost.flops / dense_speedup + 4.0 * cost.entries;
+    return cost;
+  }
+
+  void declare(NewtonMatrix& matrix) const override {
+    const auto entries = static_cast<std::size_t>(least_cost().entries);
+    matrix.schur = {};
+    matrix.schur.positions.reserve(entries);
+    matrix.schur.values.reserve(entries);
     for (const Pair& pair : pairs_) {
       for (std::size_t j = 0; j < pair.schur.order(); ++j) {
         for (std::size_t i = j; i < pair.schur.order(); ++i) {

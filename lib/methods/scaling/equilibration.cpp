@@ -23,10 +23,13 @@ class LogarithmicFit {
     double least;
   };
 
-  /// With `is_anchored`, the costs, the constants and the bounds each count as one more column.
+  /// The costs, the constants of the rows and the bounds may each count as one more column.
+  static constexpr std::size_t anchors = 3;
+
+  /// Those from `first_anchor` on do.
   explicit LogarithmicFit(const Outline& outline, Filter filter = {{}, 0.0},
-                          bool is_anchored = false)
-      : outline_(outline), filter_(std::move(filter)), is_anchored_(is_anchored) {}
+                          std::size_t first_anchor = anchors)
+      : outline_(outline), filter_(std::move(filter)), first_anchor_(first_anchor) {}
 
   /// Entries that are negligible after a fit may be noise, which has distorted it. Then the fit is
   /// made again without them, and without those that are noise as the problem is stated; the one
@@ -54,21 +57,26 @@ class LogarithmicFit {
  private:
   static constexpr double near = 30.0;
   static constexpr double negligible = 1e-4;
-  static constexpr std::size_t anchors = 3;
 
   /// Along a chain such as x_i + 10 x_(i+1), the fit grows geometrically, and scatters the vectors
   /// over many orders. Anchoring it to them then costs the matrix little beside what they gain.
   /// Where the scatter comes from a few huge entries, the matrix would lose more than they gain.
   [[nodiscard]] arma::vec anchored_if_adrift(arma::vec scale) const {
     const Scatter scatter = scatter_of_vectors(scale);
-    if (scatter.largest < std::log(1e6)) return scale;
-    arma::vec other = LogarithmicFit(outline_, {{}, 0.0}, true).fit();
-    double loss = 0.0;
-    for_each_term([&](std::size_t k, std::size_t v, double value) {
-      loss += std::abs(std::log(value * other[k] * other[v])) -
-              std::abs(std::log(value * scale[k] * scale[v]));
-    });
-    return scatter.sum - scatter_of_vectors(other).sum > 3.0 * std::abs(loss) ? other : scale;
+    // The matrix also leaves open how a rotated cone's first two entries share their product.
+    const bool is_open = std::ranges::count(outline_.ties, Tie::hyperbolic, &TiedRange::tie) > 0;
+    if (scatter.largest < std::log(is_open ? 10.0 : 1e6)) return scale;
+    for (std::size_t first = 0; first <= (is_open ? 1 : 0); ++first) {
+      arma::vec other = LogarithmicFit(outline_, {{}, 0.0}, first).fit();
+      double loss = 0.0;
+      for_each_term([&](std::size_t k, std::size_t v, double value) {
+        loss += std::abs(std::log(value * other[k] * other[v])) -
+                std::abs(std::log(value * scale[k] * scale[v]));
+      });
+      if (scatter.sum - scatter_of_vectors(other).sum > std::max(3.0 * loss, std::log(near)))
+        return other;
+    }
+    return scale;
   }
 
   /// The distances of the logarithms from their median.
@@ -175,15 +183,16 @@ class LogarithmicFit {
     for (std::size_t k = 0; k < outline_.variables; ++k) {
       if (curvature[k] > 0.0) visit(k, k, curvature[k]);
     }
-    if (is_anchored_) {
+    if (first_anchor_ < anchors) {
       for_each_anchor([&](std::size_t k, std::size_t anchor, double value) {
-        visit(k, outline_.size() + outline_.ties.size() + anchor, value);
+        if (anchor >= first_anchor_)
+          visit(k, outline_.size() + outline_.ties.size() + anchor, value);
       });
     }
     // The matrix alone may leave a congruence open, so there the constants count as a column.
     for (std::size_t tie = 0; tie < outline_.ties.size(); ++tie) {
       const TiedRange& range = outline_.ties[tie];
-      if (range.tie == Tie::uniform) continue;
+      if (range.tie != Tie::congruent) continue;
       for (std::size_t k = range.offset; k < range.end(); ++k) {
         const double constant = std::max(outline_.constant[k], outline_.limit[k]);
         if (constant > 0.0 && curvature[k] == 0.0) visit(k, outline_.size() + tie, constant);
@@ -193,7 +202,7 @@ class LogarithmicFit {
 
   const Outline& outline_;
   Filter filter_;
-  bool is_anchored_;
+  std::size_t first_anchor_;
 };
 
 /// The largest entry of each row of D K D. A slack takes the scale of its row, and has no say in

@@ -12,6 +12,8 @@ namespace svip::detail {
 
 /// A certificate is exact for a matrix whose entries differ from the given ones by this share.
 inline constexpr double certificate_accuracy = 1e-9;
+/// A contradiction must be this share of its terms: a smaller one may be rounded data.
+inline constexpr double least_contradiction = 1e-8;
 /// For the matrix as given, it rules out every solution up to this multiple of the usual size.
 inline constexpr double sane_size = 1e6;
 

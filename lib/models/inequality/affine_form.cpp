@@ -149,7 +149,7 @@ arma::vec AffineForm::candidate_of(FormPoint point) const {
   for (std::size_t j = 0; j < form_.variables(); ++j) {
     const double bound = form_.pushed_bound(j, point.y[j]);
     if (std::abs(point.x[j] - bound) < held_share * units_.step(j) * std::abs(point.y[j])) {
-      point.x[j] = bound;
+      point.x[j] = bound + held_share * units_.step(j) * point.y[j];  // which the projection undoes
     }
   }
   arma::vec unknowns = unknowns_of(point);

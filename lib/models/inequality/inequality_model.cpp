@@ -46,14 +46,18 @@ StagedModel::Outlook InequalityModel::outlook() const {
 }
 
 Point InequalityModel::resume_point() {
-  if (run_.iterations() == 0) return start_;
-  if (!stages_.splitting.has_begun()) {
-    return best_.point.x.empty() ? start_ : std::exchange(best_, {{}, best_.polished}).point;
-  }
-  const Residuals of_splitting = residuals_.measure(stages_.splitting.candidate()).overall();
-  const BestPoint<Point> of_newton = std::exchange(best_, {{}, best_.polished});
-  if (largest(of_newton.residuals) < largest(of_splitting)) return of_newton.point;
-  return copy_of(stages_.splitting.candidate());
+  const bool has_point = stages_.splitting.has_begun() || !best_.point.x.empty();
+  return run_.iterations() > 0 && has_point ? better_point() : start_;
+}
+
+Point InequalityModel::better_point() {
+  SplittingStage& stage = stages_.splitting;
+  BestPoint<Point> of_newton = std::exchange(best_, {{}, best_.polished});
+  const bool is_better =
+      !stage.has_begun() ||
+      (!of_newton.point.x.empty() &&
+       largest(of_newton.residuals) < largest(residuals_.measure(stage.candidate()).overall()));
+  return is_better ? std::move(of_newton.point) : copy_of(stage.candidate());
 }
 
 Outcome InequalityModel::judge(SplittingStage& stage, std::int64_t count, bool /*is_last*/) {
@@ -137,17 +141,17 @@ Outcome InequalityModel::write_result(Outcome outcome, Result& result) {
   if (stage.has_begun()) {
     result.x_prediction = stage.prediction_name(0);
     result.y_prediction = problem_.y.size() > 0 ? stage.prediction_name(1) : "none";
-    if (outcome != Outcome::solved) run_.record(residuals_.measure(stage.candidate()).overall());
   }
-  const bool is_best =
-      largest(best_.residuals) < (stage.has_begun() ? largest(run_.residuals()) : infinity);
-  if (is_solved() || is_best) {
+  if (is_solved()) {
     point = std::move(best_.point);
     run_.record(best_.residuals);
-  } else if (!stage.has_begun()) {
-    return outcome;  // after a failure only the start is left
-  } else {
+  } else if (outcome == Outcome::solved) {
     point = copy_of(stage.candidate());
+  } else if (stage.has_begun() || !best_.point.x.empty()) {
+    point = better_point();
+    run_.record(residuals_.measure({point.x, point.y, point.lambda}).overall());
+  } else if (outcome != Outcome::infeasible) {
+    return outcome;  // after a failure only the start is left
   }
   if (!published_ && run_.residuals_meet(run_.tolerance())) outcome = Outcome::solved;
   if (outcome == Outcome::infeasible) {

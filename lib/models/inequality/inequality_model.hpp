@@ -42,6 +42,9 @@ class InequalityModel final : public StagedModel {
 
  private:
   AffineForm& affine();
+  /// Of the Newton stage's best, which it takes away, and the splitting stage's last. There must be
+  /// one.
+  Point better_point();
   /// Takes a point that is solved, or any after it. True while it is worth going on.
   bool polishes(const PointView& point);
   Outcome prove_from(View direction);

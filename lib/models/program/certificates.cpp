@@ -1,5 +1,5 @@
-// Without cones, each entry of a proof must hold to a share of its own terms. On a curved cone that
-// is out of reach, and the errors together must rule out every solution up to a huge size instead.
+// Each entry of a proof must hold to a share of its own terms. On a curved cone, where noise cannot
+// be cleared, it may instead be small enough to rule out every solution up to a huge size.
 #include "models/program/certificates.hpp"
 
 #include "linalg/term_sizes.hpp"
@@ -25,6 +25,7 @@ bool proves_infeasible(const ConicForm& form, const Units& units, Span y) {
   double support = 0.0;
   double support_size = 0.0;
   double leftover = 0.0;
+  double noise = 0.0;
   for (std::size_t k = 0; k < y.size(); ++k) {
     if (k < n) {
       y[k] = -y[k];
@@ -32,17 +33,18 @@ bool proves_infeasible(const ConicForm& form, const Units& units, Span y) {
       const bool is_rounding = std::abs(y[k]) <= certificate_accuracy * sizes[k];
       if (!is_rounding && !has_cones && std::isinf(form.pushed_bound(k, y[k]))) return false;
       const double reach =
-          has_cones ? ruled_out * greatest_size(units, k) : sane_size * units.of_unknown(k);
-      if (has_cones ? std::abs(form.pushed_bound(k, y[k])) > reach : is_rounding) {
-        const double error = reach * std::abs(std::exchange(y[k], 0.0));
-        leftover = has_cones ? std::max(leftover, error) : leftover + error;
+          is_rounding ? sane_size * units.of_unknown(k) : ruled_out * greatest_size(units, k);
+      if (is_rounding) {
+        leftover += reach * std::abs(std::exchange(y[k], 0.0));
+      } else if (has_cones && std::abs(form.pushed_bound(k, y[k])) > reach) {
+        noise = std::max(noise, reach * std::abs(std::exchange(y[k], 0.0)));
       }
     }
     const double bound = form.pushed_bound(k, y[k]);
     support += y[k] * bound;
     support_size += std::abs(bound) * (k < n ? sizes[k] : std::abs(y[k]));
   }
-  return support < -certificate_accuracy * support_size - leftover;
+  return support < -least_contradiction * support_size - leftover - noise;
 }
 
 }  // namespace
@@ -83,9 +85,10 @@ std::optional<arma::vec> improving_ray(const ConicForm& form, const Units& units
     form.A.apply(ray, form.rows().of(errors));
     add_term_sizes(form.A, ray, form.rows().of(sizes));
     const auto is_small = [&](std::size_t k) {
-      return form.cones.empty()
-                 ? std::abs(errors[k]) <= certificate_accuracy * sizes[k]
-                 : std::abs(errors[k]) * ruled_out * greatest_size(units, k) <= descent;
+      const double error = std::abs(errors[k]);
+      if (form.cones.empty()) return error <= certificate_accuracy * sizes[k];
+      const bool is_rounding = error <= certificate_accuracy * sizes[k];
+      return error * (is_rounding ? sane_size : ruled_out) * greatest_size(units, k) <= descent;
     };
     const Range in_cones = form.cone_rows();
     for (std::size_t k = 0; k < in_cones.offset; ++k) {

@@ -4,6 +4,7 @@
 #include "linalg/sparse_assembly.hpp"
 #include "linalg/symmetric_eigen.hpp"
 #include "methods/bound_problem.hpp"
+#include "sets/second_order_cone.hpp"
 #include "support/memory.hpp"
 
 namespace svip::detail {
@@ -102,6 +103,42 @@ Matrix checked_rows(const arma::sp_mat& A, const arma::sp_mat& G, std::size_t n)
   return entries.to_matrix(A.n_rows + G.n_rows, n);
 }
 
+/// Modelling tools write w^2 <= t as (t + 1, t - 1, 2 w). For a large t, the 1 is then lost in the
+/// cone's arithmetic, and no unit suits all its entries. A rotated cone has neither fault.
+void turn_hyperbolic_cones(Program& program) {
+  ConicForm& form = program.form;
+  const std::shared_ptr<const SparseRows> rows = form.A.to_rows();
+  const auto size = [](double value) { return std::abs(value); };
+  std::vector<std::int8_t> role(form.A.rows());  // 1 for the first row of a pair, -1 for the second
+  for (PlacedCone& cone : form.cones) {
+    const std::size_t i = cone.offset - form.variables();
+    if (cone.kind != Cone::Kind::second_order || cone.size < 3 || rows->columns_of(i).empty() ||
+        !std::ranges::equal(rows->columns_of(i), rows->columns_of(i + 1)) ||
+        !std::ranges::equal(rows->values_of(i), rows->values_of(i + 1), {}, size, size)) {
+      continue;
+    }
+    cone.kind = Cone::Kind::rotated;
+    program.turned.push_back(cone.offset);
+    role[i] = 1;
+    role[i + 1] = -1;
+  }
+  if (program.turned.empty()) return;
+  SparseAssembly entries;
+  rows->for_each([&](std::size_t i, std::size_t j, double value) {
+    if (role[i] == 0) return entries.add(i, j, value);
+    const std::size_t first = role[i] > 0 ? i : i - 1;
+    entries.add(first, j, value / std::numbers::sqrt2);
+    entries.add(first + 1, j, role[i] * value / std::numbers::sqrt2);
+  });
+  form.A = entries.to_matrix(form.A.rows(), form.variables());
+}
+
+/// Between the cones as given and as held, for a vector with an entry for each row of C.
+arma::vec turned(const Program& program, arma::vec entries) {
+  for (const std::size_t k : program.turned) turn(entries[k], entries[k + 1]);
+  return entries;
+}
+
 void set_vectors(const QuadraticProgram& given, const ConeRows& rows, std::size_t n,
                  Program& program) {
   const Place place{{0, n}, ""};
@@ -113,7 +150,7 @@ void set_vectors(const QuadraticProgram& given, const ConeRows& rows, std::size_
                                    Allowed::finite, rows.G.n_rows);
   program.constant = program.sign * given.constant;
   program.form.q = program.sign * place.expand(given.q, "q");
-  program.form.lower = arma::join_cols(lower, l, 0.0 - h);
+  program.form.lower = turned(program, arma::join_cols(lower, l, 0.0 - h));
   program.form.upper = arma::join_cols(upper, u, arma::vec(h.n_elem, arma::fill::value(infinity)));
 }
 
@@ -134,6 +171,8 @@ Program make_program(const QuadraticProgram& given, const ConeRows& rows) {
   program.form.cones = checked_cones(rows, n + given.A.n_rows);
   program.form.P = checked_hessian(given);
   program.form.A = checked_rows(given.A, rows.G, n);
+  if (!rows.cones.empty()) turn_hyperbolic_cones(program);
+  program.form.lower = turned(program, std::move(program.form.lower));
   return program;
 }
 
@@ -148,18 +187,19 @@ FormPoint checked_start(const Program& program, const ConePoint& start) {
   const ConicForm& form = program.form;
   const std::size_t n = form.variables();
   const Range cones = form.cone_rows();
-  return {start_vector(start.x, n, "x"),
-          program.sign * arma::join_cols(start_vector(start.z, n, "z"),
-                                         start_vector(start.y, cones.offset - n, "y"),
-                                         -start_vector(start.s, cones.size, "s"))};
+  const arma::vec y =
+      arma::join_cols(start_vector(start.z, n, "z"), start_vector(start.y, cones.offset - n, "y"),
+                      -start_vector(start.s, cones.size, "s"));
+  return {start_vector(start.x, n, "x"), turned(program, program.sign * y)};
 }
 
-ConePoint user_point(const ConicForm& form, const FormPoint& point, double sign) {
+ConePoint user_point(const Program& program, const FormPoint& point, double sign) {
   if (point.y.empty()) return {point.x};
-  const std::size_t n = form.variables();
-  const Range cones = form.cone_rows();
-  return {point.x, sign * borrow(View(point.y).subspan(n, cones.offset - n)),
-          sign * point.y.head(n), -sign * borrow(cones.read(point.y))};
+  const std::size_t n = program.form.variables();
+  const Range cones = program.form.cone_rows();
+  const arma::vec y = turned(program, sign * point.y);
+  return {point.x, to_vector(View(y).subspan(n, cones.offset - n)), y.head(n),
+          0.0 - y.tail(cones.size)};
 }
 
 }  // namespace svip::detail

@@ -13,6 +13,10 @@ struct Program {
   /// A SemidefiniteProgram has a test in the max-norm of its own.
   bool is_sdpa = false;
 
+  /// Where each plain cone starts that was given as (u + v, u - v, w), and is held as a rotated
+  /// one.
+  std::vector<std::size_t> turned{};
+
   [[nodiscard]] double objective(const arma::vec& x) const;
 };
 
@@ -31,6 +35,6 @@ Program with_new_vectors(const Program& earlier, const QuadraticProgram& given,
 
 FormPoint checked_start(const Program& program, const ConePoint& start);
 /// `sign` multiplies the multipliers. A part that the point lacks stays empty.
-ConePoint user_point(const ConicForm& form, const FormPoint& point, double sign);
+ConePoint user_point(const Program& program, const FormPoint& point, double sign);
 
 }  // namespace svip::detail

@@ -59,19 +59,19 @@ class KeptProgram {
     const Program& program = loaded_->program();
     run.translate_points([&](const std::any& point) {
       return narrowed<Point>(
-          user_point(program.form, std::any_cast<const FormPoint&>(point), program.sign));
+          user_point(program, std::any_cast<const FormPoint&>(point), program.sign));
     });
     const ConePoint given = start != nullptr ? widened(*start) : std::exchange(last_, {});
     ProgramAnswer answer =
         solve_program(*loaded_, checked_start(program, given), !given.x.empty(), run);
 
     Result result;
-    ConePoint point = user_point(program.form, answer.point, program.sign);
+    ConePoint point = user_point(program, answer.point, program.sign);
     // Iterates that ran off along a certificate are no start.
     const bool has_diverged = !answer.certificate.x.empty() || !answer.certificate.y.empty();
     if (is_reused_) last_ = has_diverged ? ConePoint() : point;
     static_cast<Point&>(result) = narrowed<Point>(std::move(point));
-    result.certificate = narrowed<Point>(user_point(program.form, answer.certificate, 1.0));
+    result.certificate = narrowed<Point>(user_point(program, answer.certificate, 1.0));
     static_cast<Summary&>(result) = std::move(answer);
     return result;
   }
