@@ -22,8 +22,9 @@ class ConeAssembly {
 
   /// This leaves the assembly empty.
   ConeProgram join(QuadraticProgram quadratic) {
+    const std::size_t columns = quadratic.q.n_elem;
     return {.cones = std::exchange(cones_, {}),
-            .G = G_.build(rows(), quadratic.q.n_elem),
+            .G = G_.build(rows(), columns),
             .h = arma::vec(std::exchange(h_, {})),
             .quadratic = std::move(quadratic)};
   }

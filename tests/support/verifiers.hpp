@@ -13,7 +13,7 @@ void verify_optimal(const Calibration& problem, const CalibrationResult& result)
 
 /// Feasibility, stationarity and the duality gap, to 1e-6; or the certificate.
 void verify(const QuadraticProgram& program, const QuadraticResult& result, Status expected);
-void verify(const ConeProgram& program, const ConeResult& result, Status expected);
+void verify(const ConeProgram& whole, const ConeResult& result, Status expected);
 void verify(const SemidefiniteProgram& program, const SemidefiniteResult& result, Status expected);
 
 }  // namespace svip::testing

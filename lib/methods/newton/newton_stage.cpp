@@ -156,9 +156,9 @@ Outcome NewtonStage::follow_path(InteriorPoint& path, int patience, NewtonJudge&
                           now.dual > std::max(0.5 * before.dual, 1e-12);
     Outcome proved = Outcome::open;
     if (!judge.is_solved() && is_stuck && now.size > 1e5) {
-      FormPoint point = unscaled(path.point());
+      const FormPoint point = unscaled(path.point());
       proved = judge.prove(point);
-      if (judge.needs_feasible_point()) judge.offer_feasible(std::move(point));
+      if (judge.needs_feasible_point()) judge.offer_feasible(point.x);
     }
     timer.stop();
     const bool is_over = run.end_iteration();
@@ -182,7 +182,7 @@ Outcome NewtonStage::minimise_violation(LeastViolation::Of conditions, NewtonJud
                                         Run& run) {
   const LeastViolation problem(form_, units_, conditions);
   if (problem.form().A.rows() == 0) {
-    judge.offer_feasible({arma::zeros(form_.variables()), arma::zeros(form_.size())});
+    judge.offer_feasible(arma::zeros(form_.variables()));
     return Outcome::open;
   }
   const Units units = find_units(problem.form());
@@ -199,9 +199,7 @@ Outcome NewtonStage::minimise_violation(LeastViolation::Of conditions, NewtonJud
     const FormPoint point = stage.unscaled(path.point());
     const Outcome outcome = judge.prove(problem.direction(point));
     const bool lacked_point = seeks_point && judge.needs_feasible_point();
-    if (lacked_point) {
-      judge.offer_feasible({point.x.head(form_.variables()), arma::zeros(form_.size())});
-    }
+    if (lacked_point) judge.offer_feasible(point.x.head(form_.variables()));
     timer.stop();
     const InteriorPoint::Standing& now = path.standing();
     goes_on = !run.end_iteration() && !watch.has_stalled(now) &&

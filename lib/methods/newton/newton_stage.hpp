@@ -23,7 +23,7 @@ class NewtonJudge {
   virtual Outcome prove(const FormPoint& direction) = 0;
   /// A program is unbounded only if it has a feasible point. These look for one.
   [[nodiscard]] virtual bool needs_feasible_point() const { return false; }
-  virtual void offer_feasible(FormPoint /*point*/) {}
+  virtual void offer_feasible(const arma::vec& /*x*/) {}
 };
 
 /// Newton's method on a ConicForm: along the central path, or from a nearby solution on its active

@@ -94,7 +94,8 @@ class ProgramModel final : public StagedModel {
 
   [[nodiscard]] bool needs_feasible_point() const override { return feasible_x_.empty(); }
 
-  void offer_feasible(FormPoint point) override {
+  void offer_feasible(const arma::vec& x) override {
+    FormPoint point{x, arma::zeros(form_.size())};
     const Residuals residuals = optimality_.measure(point).overall();
     note_if_feasible(point, residuals);
   }
