@@ -5,6 +5,7 @@ project(svip VERSION 0.1.0 LANGUAGES CXX
 option(SVIP_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(SVIP_BUILD_BENCHMARKS "Build the benchmarks" ${PROJECT_IS_TOP_LEVEL})
 option(SVIP_BUILD_COMMAND "Build the svip command" ${PROJECT_IS_TOP_LEVEL})
+option(SVIP_BUILD_MPI "Build svip-mpi too, if MPI and ScaLAPACK are found" ON)
 option(SVIP_BUILD_FUZZER "Build the libFuzzer target; see tests/fuzz/run.sh" OFF)
 option(SVIP_INSTALL "Provide install and package rules" ${PROJECT_IS_TOP_LEVEL})
 option(SVIP_WARNINGS_AS_ERRORS "Fail on a compiler warning" OFF)

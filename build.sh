@@ -7,6 +7,7 @@ build=$root/build
 usage() {
   cat >&2 <<'TEXT'
 usage: ./build.sh run ARGS...       the svip command
+       ./build.sh mpi P ARGS...     svip-mpi on P processes of this machine
        ./build.sh test [ARGS...]    the tests; ARGS go to ctest
        ./build.sh bench [ARGS...]   the benchmarks; ARGS go to Google Benchmark
        ./build.sh table [MAX_N]     the paper's Table 1, beside our counts
@@ -42,6 +43,14 @@ make_targets() {
     sed -u '/Built target\|no work to do\|Re-checking globbed/d' >&2
 }
 
+# An earlier build may not have found it.
+install_mpi() {
+  install_packages openmpi-bin libopenmpi-dev libscalapack-openmpi-dev
+  if [ -f "$build/CMakeCache.txt" ] && [ ! -d "$build/lib/CMakeFiles/svip_mpi.dir" ]; then
+    cmake -S "$root" -B "$build" >&2
+  fi
+}
+
 [ $# -gt 0 ] || usage
 action=$1
 shift
@@ -50,8 +59,16 @@ case $action in
     make_targets svip_command
     exec "$build/svip" "$@"
     ;;
+  mpi)
+    [ $# -gt 1 ] || usage
+    install_mpi
+    make_targets svip_mpi
+    exec mpirun --quiet --allow-run-as-root --oversubscribe --mca btl self,vader --mca pml ob1 \
+      --mca oob_tcp_if_include lo -n "$1" "$build/svip-mpi" "${@:2}"
+    ;;
   test)
-    install_packages python3
+    install_packages python3 procps
+    install_mpi
     make_targets svip_tests svip_snippets released_program
     exec ctest --test-dir "$build" --output-on-failure --no-tests=error --parallel "$(nproc)" "$@"
     ;;

@@ -34,6 +34,14 @@ foreach(source IN LISTS test_sources)
   endif()
 endforeach()
 
+# Waiting processes spin, so they need the cores to themselves.
+set_tests_properties(mpi PROPERTIES RUN_SERIAL ON LABELS large)
+if(TARGET svip_mpi)
+  add_dependencies(svip_tests svip_mpi)
+else()
+  set_tests_properties(mpi PROPERTIES DISABLED ON)
+endif()
+
 add_test(NAME ci_needs_shared COMMAND svip_tests --run_test=shared_cases_suite --log_level=message)
 set_tests_properties(ci_needs_shared PROPERTIES
   ENVIRONMENT "CI=true;SVIP_SHARED_DIR=${CMAKE_CURRENT_BINARY_DIR}/absent"

@@ -6,21 +6,27 @@
 #include "io/matrix_file.hpp"
 #include "io/output_target.hpp"
 #include "io/result_json.hpp"
+#include "io/spread_files.hpp"
 #include "io/state_file.hpp"
 #include "models/calibration/comparison.hpp"
+#include "support/agreement.hpp"
 
 namespace svip::cli {
 namespace {
 
 using detail::Json;
 using detail::calibration::Comparison;
+using detail::calibration::Statement;
 using detail::report::Rows;
 
 /// Tells about a calibration's result: in the terminal, as JSON and as a page.
 class Account {
  public:
-  Account(const Calibration& problem, const CalibrationResult& result)
-      : problem_(problem), result_(result), comparison_(problem, result.matrix) {
+  Account(const Statement& statement, const CalibrationResult& result)
+      : problem_(statement.problem),
+        multiplier_(statement.cells(result.multiplier)),
+        result_(result),
+        comparison_(statement, result.matrix) {
     if (!result.valid) return;
     moves_ = comparison_.largest_moves(20);
     smallest_eigenvalue_ = comparison_.smallest_eigenvalue(result.eigenvalue_floor);
@@ -68,8 +74,9 @@ class Account {
     }
     if (result_.status == Status::infeasible) {
       for (const arma::uword i : result_.conflict) object["conflict"].push_back(i + 1);
-      const arma::uvec variables(result_.conflict);
-      object["certificate"] = detail::rows_to_json(result_.multiplier(variables, variables));
+      object["certificate"] = detail::rows_to_json(
+          detail::gather_block(multiplier_.layout, result_.conflict,
+                               [&](std::size_t i, std::size_t j) { return multiplier_.at(i, j); }));
     }
     return object;
   }
@@ -92,7 +99,7 @@ class Account {
         "Changes",
         fmt::format("Result minus input. Rows run down, and columns across, from {} to {}.",
                     name(0), name(problem_.matrix.n_rows - 1)),
-        detail::report::heat_map(comparison_.changes()));
+        detail::report::heat_map(comparison_.changes(detail::report::heat_map_side)));
     Rows rows;
     for (const Comparison::Move& move : moves_) {
       rows.push_back({name(move.row), name(move.column), fmt::format("{:.6g}", move.before),
@@ -110,6 +117,7 @@ class Account {
   }
 
   const Calibration& problem_;
+  detail::Cells multiplier_;
   const CalibrationResult& result_;
   Comparison comparison_;
   std::vector<Comparison::Move> moves_;
@@ -133,25 +141,31 @@ void protect_inputs(const CalibrateFlags& flags, FileRoles& files) {
 
 }  // namespace
 
-int run_calibrate(const CalibrateFlags& flags) {
-  Job job(flags, [](const std::string& path, const std::any& point) {
-    detail::write_state(path, std::any_cast<const CalibrationPoint&>(point));
+int run_calibrate(const CalibrateFlags& flags, const detail::Backend& backend) {
+  const auto save_state = [&](const std::string& path, const std::any& any) {
+    const auto& point = std::any_cast<const CalibrationPoint&>(any);
+    detail::write_spread_state({point.matrix.n_rows, backend}, path, point);
+  };
+  std::optional<Job> job;
+  all_or_none(backend.team(), [&] {
+    job.emplace(flags, save_state, backend.team());
+    if (!flags.output.empty()) detail::check_matrix_output(flags.output);
+    protect_inputs(flags, job->files());
   });
-  if (!flags.output.empty()) detail::check_matrix_output(flags.output);
-  protect_inputs(flags, job.files());
-  const CalibrationInputs inputs(flags);
-  const detail::ThreadScope threads(job.threads(), inputs.problem.matrix.n_elem);
+  const CalibrationInputs inputs(flags, backend);
+  const Statement statement(inputs.problem, backend);
+  const detail::ThreadScope threads(job->threads(), statement.order() * statement.order());
 
   CalibrationResult result;
   try {
-    result = calibrate(inputs.problem, job.begin(), inputs.start);
+    result = calibrate_together(statement, job->begin(), inputs.start);
   } catch (const InputError& error) {
     throw in_terms_of_flags(flags, error);
   }
   result.warnings.insert(result.warnings.begin(), inputs.warnings.begin(), inputs.warnings.end());
   for (std::string& warning : result.warnings) warning = with_flags(std::move(warning));
 
-  const Account account(inputs.problem, result);
+  const Account account(statement, result);
   Job::Outputs outputs{
       .point =
           [&] {
@@ -163,10 +177,10 @@ int run_calibrate(const CalibrateFlags& flags) {
       .add_figures = [&](detail::report::Page& page) { account.add_figures(page); }};
   if (result.valid) {
     outputs.write_result = [&](const std::string& path) {
-      detail::write_table(path, result.matrix, inputs.layout);
+      detail::write_spread_table(statement.layout, path, result.matrix, inputs.table);
     };
   }
-  return job.finish(result, outputs);
+  return job->finish(result, outputs);
 }
 
 }  // namespace svip::cli

@@ -1,8 +1,7 @@
 #include "cli/calibration_inputs.hpp"
 
 #include "io/number.hpp"
-#include "io/side_table.hpp"
-#include "io/state_file.hpp"
+#include "io/spread_files.hpp"
 #include "io/symmetric_table.hpp"
 
 namespace svip::cli {
@@ -38,19 +37,22 @@ std::optional<double> bound_number(const std::string& text) {
 
 }  // namespace
 
-CalibrationInputs::CalibrationInputs(const CalibrateFlags& flags) : problem(flags.problem) {
-  InputFile input(flags.input);
+CalibrationInputs::CalibrationInputs(const CalibrateFlags& flags, const detail::Backend& backend)
+    : problem(flags.problem) {
   detail::TableOptions options = flags.table;
   options.missing_is_free = problem.missing_is_free;
   options.prefers_covariance = problem.covariance;
   options.follows_calibration = true;
-  layout = detail::read_symmetric_table(input, options, warnings);
-  check_cells_by_line(layout, input, problem.missing_is_free);
-  problem.labels = detail::variable_labels(layout);
+  table = detail::read_spread_table(backend, flags.input, options, warnings,
+                                    [&](const Table& whole, const InputFile& file) {
+                                      check_cells_by_line(whole, file, problem.missing_is_free);
+                                    });
+  const detail::Layout layout(table.values.n_rows, backend);
+  problem.matrix = std::exchange(table.values, arma::mat(layout.order(), 0));
+  problem.labels = detail::variable_labels(table);
 
   const auto read = [&](const std::string& path, SideRole role) {
-    InputFile file(path);
-    return detail::read_side_table(file, role, layout, options, warnings);
+    return detail::read_spread_side_table(layout, path, role, table, options, warnings);
   };
   const auto bound = [&](const std::string& text) -> Calibration::Bound {
     if (const std::optional<double> number = bound_number(text)) return *number;
@@ -60,13 +62,8 @@ CalibrationInputs::CalibrationInputs(const CalibrateFlags& flags) : problem(flag
   if (!flags.upper.empty()) problem.upper = bound(flags.upper);
   if (!flags.fixed.empty()) problem.fixed = read(flags.fixed, SideRole::fixed);
   if (!flags.weights.empty()) problem.weights = read(flags.weights, SideRole::weights);
-  if (!flags.warm_start.empty()) {
-    InputFile file(flags.warm_start);
-    start = detail::is_state_file(file) ? detail::read_state(file, layout.values.n_rows)
-                                        : CalibrationPoint{detail::read_side_table(
-                                              file, SideRole::start, layout, options, warnings)};
-  }
-  problem.matrix = std::move(layout.values);
+  if (!flags.warm_start.empty())
+    start = detail::read_spread_start(layout, flags.warm_start, table, options, warnings);
 }
 
 }  // namespace svip::cli

@@ -5,6 +5,7 @@
 #include <string>
 
 #include "io/table.hpp"
+#include "linalg/layout.hpp"
 #include "svip/calibrate.hpp"
 #include "svip/options.hpp"
 
@@ -49,7 +50,7 @@ struct GenerateFlags {
   std::string output;
 };
 
-int run_calibrate(const CalibrateFlags& flags);
+int run_calibrate(const CalibrateFlags& flags, const detail::Backend& backend);
 int run_solve(const SolveFlags& flags);
 int run_generate(const GenerateFlags& flags);
 

@@ -3,26 +3,18 @@
 #include <omp.h>
 #include <unistd.h>
 
-#include <cstdio>
-
 #include "cli/signals.hpp"
 #include "io/matrix_file.hpp"
 #include "io/number.hpp"
 #include "io/output_file.hpp"
 #include "io/result_json.hpp"
 #include "methods/settings.hpp"
+#include "support/agreement.hpp"
 
 namespace svip::cli {
 namespace {
 
 using detail::report::Rows;
-
-/// A log that cannot be written is no reason to fail.
-template <class... Arguments>
-void say(fmt::format_string<Arguments...> text, Arguments&&... arguments) {
-  const std::string line = fmt::format(text, std::forward<Arguments>(arguments)...);
-  static_cast<void>(std::fwrite(line.data(), 1, line.size(), stderr));
-}
 
 int exit_code(Status status) {
   if (status == Status::solved) return 0;
@@ -58,8 +50,9 @@ void add_run_facts(const Summary& summary, Rows& facts) {
 
 }  // namespace
 
-Job::Job(const SolveFlags& flags, SaveState save_state)
+Job::Job(const SolveFlags& flags, SaveState save_state, const detail::Team& team)
     : flags_(flags),
+      team_(team),
       save_state_(std::move(save_state)),
       options_(checked(flags.options)),
       files_(flags),
@@ -128,13 +121,16 @@ void Job::write_outputs(const Summary& summary, const Outputs& outputs, const Ro
                               facts);
     outputs.add_figures(page);
     page.add_run(summary, history_);
-    page.write(flags_.report);
+    on_first(team_, [&] { page.write(flags_.report); });
   }
   if (has_point && outputs.write_result && (!flags_.output.empty() || !flags_.json)) {
     outputs.write_result(flags_.output.empty() ? "-" : flags_.output);
   }
-  if (flags_.json) detail::write_json("-", outputs.json());
-  batch.commit();
+  const detail::Json json = flags_.json ? outputs.json() : detail::Json();
+  on_first(team_, [&] {
+    if (flags_.json) detail::write_json("-", json);
+    batch.commit();
+  });
 }
 
 void Job::print_summary(const Summary& summary, const Rows& facts) const {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <any>
+#include <cstdio>
 #include <functional>
 #include <string>
 #include <vector>
@@ -11,17 +12,19 @@
 #include "io/report/page.hpp"
 #include "linalg/thread_scope.hpp"
 #include "support/errors.hpp"
+#include "support/team.hpp"
 
 namespace svip::cli {
 
 /// What surrounds any solve of the command: threads, progress, checkpoints, the outputs, the
-/// summary and the exit code.
+/// summary and the exit code. In a team, all processes call it together, and the first prints.
 class Job {
  public:
   /// Writes a start, as Progress::current gives it, to a path.
   using SaveState = std::function<void(const std::string& path, const std::any& point)>;
 
-  /// What a finished solve has to give. Each function is called only if it is needed.
+  /// What a finished solve has to give. Each function is called only if it is needed, and then
+  /// on every process.
   struct Outputs {
     std::function<std::any()> point;
     /// Empty if there is no result worth writing.
@@ -33,7 +36,8 @@ class Job {
   };
 
   /// Checks the options and the output paths, before any time is spent.
-  Job(const SolveFlags& flags, SaveState save_state);
+  Job(const SolveFlags& flags, SaveState save_state,
+      const detail::Team& team = detail::Team::solo());
   Job(const Job&) = delete;
   Job& operator=(const Job&) = delete;
   ~Job() = default;
@@ -47,12 +51,20 @@ class Job {
   int finish(const Summary& summary, const Outputs& outputs);
 
  private:
+  /// A log that cannot be written is no reason to fail.
+  template <class... Arguments>
+  void say(fmt::format_string<Arguments...> text, Arguments&&... arguments) const {
+    const std::string line = fmt::format(text, std::forward<Arguments>(arguments)...);
+    if (team_.is_first()) static_cast<void>(std::fwrite(line.data(), 1, line.size(), stderr));
+  }
+
   bool on_progress(const Progress& progress);
   void write_outputs(const Summary& summary, const Outputs& outputs,
                      const detail::report::Rows& facts) const;
   void print_summary(const Summary& summary, const detail::report::Rows& facts) const;
 
   const SolveFlags& flags_;
+  const detail::Team& team_;
   SaveState save_state_;
   Options options_;
   FileRoles files_;

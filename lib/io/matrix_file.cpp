@@ -13,7 +13,7 @@ namespace {
 enum class Format { csv, tsv, matrix_market, npy };
 
 Format input_format(const InputFile& file) {
-  if (file.head().starts_with("\x93NUMPY")) return Format::npy;
+  if (file.head().starts_with(npy_magic)) return Format::npy;
   reject_foreign_format(file);
   const std::string extension = format_extension(file.name());
   if (extension == ".npy") return Format::npy;

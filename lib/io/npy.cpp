@@ -13,8 +13,6 @@ namespace {
 
 static_assert(std::endian::native == std::endian::little, "files are written in native byte order");
 
-constexpr std::string_view npy_magic = "\x93NUMPY";
-
 std::string read_exactly(InputFile& file, std::size_t count) {
   std::string bytes(count, '\0');
   if (file.read(bytes.data(), count) != count)
@@ -22,7 +20,8 @@ std::string read_exactly(InputFile& file, std::size_t count) {
   return bytes;
 }
 
-std::string read_npy_header(InputFile& file) {
+/// Also says where it ends.
+std::string read_npy_header(InputFile& file, std::size_t& end) {
   if (!file.head().starts_with(npy_magic))
     reject(in_file(file.name()), "it is not a NumPy .npy file");
   const int version = static_cast<unsigned char>(read_exactly(file, 8)[6]);
@@ -33,6 +32,7 @@ std::string read_npy_header(InputFile& file) {
   std::memcpy(&length, length_bytes.data(), length_bytes.size());
   if (length > 65535)
     reject(in_file(file.name()), "its header claims {} bytes; the limit is 65535", length);
+  end = 8 + length_bytes.size() + length;
   return read_exactly(file, length);
 }
 
@@ -104,8 +104,16 @@ std::array<std::size_t, 2> read_shape(const InputFile& file, std::string_view he
 
 }  // namespace
 
-arma::mat read_npy(InputFile& file, const ShapeCheck& check) {
-  const std::string header = read_npy_header(file);
+void NpyFormat::decode(std::span<char> bytes, double* values) const {
+  for (char* entry = bytes.data(); entry != bytes.data() + bytes.size(); entry += width) {
+    if (is_big_endian) std::reverse(entry, entry + width);
+    *values++ = read_entry(entry);
+  }
+}
+
+NpyFormat read_npy_format(InputFile& file, const ShapeCheck& check) {
+  std::size_t data_offset = 0;
+  const std::string header = read_npy_header(file, data_offset);
   const std::string_view type = header_value(file, header, "descr", ",}");  // such as '<f8'
   const auto* element = std::ranges::find_if(element_types, [&](const ElementType& known) {
     return type.size() > 3 &&
@@ -124,31 +132,36 @@ arma::mat read_npy(InputFile& file, const ShapeCheck& check) {
     reject(in_file(file.name()), "its header claims {} x {} entries, but the file is cut short",
            rows, columns);
   }
-  require_memory(2.0 * sizeof(double) * count, file.name());
+  return {rows, columns, by_columns, data_offset, width, type[1] == '>', element->read};
+}
 
+arma::mat read_npy(InputFile& file, const ShapeCheck& check) {
+  const NpyFormat format = read_npy_format(file, check);
+  require_memory(
+      2.0 * sizeof(double) * static_cast<double>(format.rows) * static_cast<double>(format.columns),
+      file.name());
   constexpr std::size_t chunk = 65536;
-  arma::mat values(by_columns ? rows : columns, by_columns ? columns : rows, arma::fill::none);
+  arma::mat values(format.by_columns ? format.rows : format.columns,
+                   format.by_columns ? format.columns : format.rows, arma::fill::none);
   for (std::size_t done = 0; done < values.n_elem; done += chunk) {
     std::string bytes =
-        read_exactly(file, width * std::min<std::size_t>(chunk, values.n_elem - done));
-    for (std::size_t k = 0; k * width < bytes.size(); ++k) {
-      char* entry = &bytes[k * width];
-      if (type[1] == '>') std::reverse(entry, entry + width);
-      values[done + k] = element->read(entry);
-    }
+        read_exactly(file, format.width * std::min<std::size_t>(chunk, values.n_elem - done));
+    format.decode(bytes, &values[done]);
   }
-  if (!by_columns) arma::inplace_trans(values);
+  if (!format.by_columns) arma::inplace_trans(values);
   return values;
 }
 
-void write_npy(OutputFile& file, const arma::mat& values) {
-  // The header is padded so that the data starts at byte 128.
+std::string npy_header(std::size_t rows, std::size_t columns) {
+  // It is padded so that the data starts at byte 128.
   const std::string dictionary =
-      fmt::format("{{'descr': '<f8', 'fortran_order': False, 'shape': ({}, {}), }}", values.n_rows,
-                  values.n_cols);
-  file.write(npy_magic);
-  file.write({"\x01\x00\x76\x00", 4});
-  file.print("{:<117}\n", dictionary);
+      fmt::format("{{'descr': '<f8', 'fortran_order': False, 'shape': ({}, {}), }}", rows, columns);
+  return fmt::format("{}{}{:<117}\n", npy_magic, std::string_view("\x01\x00\x76\x00", 4),
+                     dictionary);
+}
+
+void write_npy(OutputFile& file, const arma::mat& values) {
+  file.write(npy_header(values.n_rows, values.n_cols));
   arma::rowvec row;
   for (std::size_t i = 0; i < values.n_rows; ++i) {
     row = values.row(i);

@@ -35,6 +35,8 @@ class OutputFile {
   }
   /// The shortest text that reads back as the same double.
   void write_number(double value);
+  /// Where the contents of a file, not a stream, wait until then.
+  std::filesystem::path staged_path() { return std::filesystem::absolute(staged_->path()); }
   void commit();
 
  private:

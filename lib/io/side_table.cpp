@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "io/symmetric_table.hpp"
+#include "linalg/cells.hpp"
 #include "support/errors.hpp"
 
 namespace svip::detail {
@@ -28,29 +29,37 @@ void warn_of_unlisted(const arma::mat& values, SideRole role, const std::string&
                         "in a CSV file"));
 }
 
-void warn_of_asymmetry(const arma::mat& values, SideRole role, const Table& main,
+void warn_of_asymmetry(const Cells& values, SideRole role, const Table& main,
                        const std::string& name, std::vector<std::string>& warnings) {
   const std::vector<std::string>& labels = variable_labels(main);
   const auto variable = [&](std::size_t k) {
-    return labels.size() == values.n_rows ? labels[k] : std::to_string(k + 1);
+    return labels.size() == values.rows ? labels[k] : std::to_string(k + 1);
   };
-  for (std::size_t j = 0; j < values.n_cols; ++j) {
-    for (std::size_t i = 0; i < j; ++i) {
-      const double above = values.at(i, j);
-      const double below = values.at(j, i);
-      // False if either is missing or infinite: one cell of a pair may stand for both.
-      if (!(std::abs(above - below) > saved_rounding * std::max(std::abs(above), std::abs(below))))
-        continue;
-      warnings.push_back(fmt::format(
-          "{0}: it is not symmetric: ({1}, {2}) is {3}, but ({2}, {1}) is {4}; of each pair, {5}",
-          name, variable(i), variable(j), above, below,
-          role == SideRole::weights ? "the root mean square is used" : "the tighter bound holds"));
-      return;
-    }
-  }
+  const SymmetricMatrix across = SymmetricMatrix::transpose_of(values);
+  const std::optional<Cell> uneven = first_cell(values.layout, [&](std::size_t i, std::size_t j) {
+    const double above = values.at(i, j);
+    const double below = across.at(i, j);
+    // False if either is missing or infinite: one cell of a pair may stand for both.
+    return i < j &&
+           std::abs(above - below) > saved_rounding * std::max(std::abs(above), std::abs(below));
+  });
+  if (!uneven) return;
+  const auto [i, j] = *uneven;
+  const double above = entry_of(values, i, j);
+  warnings.push_back(fmt::format(
+      "{0}: it is not symmetric: ({1}, {2}) is {3}, but ({2}, {1}) is {4}; of each pair, {5}", name,
+      variable(i), variable(j), above, entry_of(values, j, i),
+      role == SideRole::weights ? "the root mean square is used" : "the tighter bound holds"));
 }
 
 }  // namespace
+
+void inspect_side_values(arma::mat& own, const Layout& layout, SideRole role, const Table& main,
+                         const std::string& name, std::vector<std::string>& warnings) {
+  if (role == SideRole::fixed) own.replace(arma::datum::nan, 0.0);
+  if (role == SideRole::bound || role == SideRole::weights)
+    warn_of_asymmetry(Cells::square(own.memptr(), layout), role, main, name, warnings);
+}
 
 arma::mat read_side_table(InputFile& file, SideRole role, const Table& main, TableOptions options,
                           std::vector<std::string>& warnings) {
@@ -60,10 +69,10 @@ arma::mat read_side_table(InputFile& file, SideRole role, const Table& main, Tab
   Table table = read_symmetric_table(file, options, warnings);
   const bool omits_entries = table.omits_entries;
   arma::mat values = matched_values(std::move(table), main, file.name(), warnings);
-  if (role == SideRole::fixed) values.replace(arma::datum::nan, 0.0);
-  if (role == SideRole::fixed || role == SideRole::start) return values;
-  if (omits_entries) warn_of_unlisted(values, role, file.name(), warnings);
-  if (values.is_square()) warn_of_asymmetry(values, role, main, file.name(), warnings);
+  if (omits_entries && (role == SideRole::bound || role == SideRole::weights))
+    warn_of_unlisted(values, role, file.name(), warnings);
+  if (values.is_square())
+    inspect_side_values(values, values.n_rows, role, main, file.name(), warnings);
   return values;
 }
 

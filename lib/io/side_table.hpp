@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "io/table.hpp"
+#include "linalg/layout.hpp"
 
 /// Tables that say something about the entries of a main table.
 namespace svip::detail {
@@ -14,5 +15,9 @@ enum class SideRole { bound, fixed, weights, start };
 /// where the file may not say what its author meant.
 arma::mat read_side_table(InputFile& file, SideRole role, const Table& main, TableOptions options,
                           std::vector<std::string>& warnings);
+
+/// The last step of that, for the own columns of a square matrix.
+void inspect_side_values(arma::mat& own, const Layout& layout, SideRole role, const Table& main,
+                         const std::string& name, std::vector<std::string>& warnings);
 
 }  // namespace svip::detail

@@ -114,8 +114,7 @@ void StagedFile::install() {
   if (!synced && (errno == EIO || errno == ENOSPC)) reject_write(name_);
 }
 
-/// False if the target is a mount point, as a single file lent to a container is.
-bool StagedFile::replace_by_name() {
+const std::filesystem::path& StagedFile::path() {
   if (temporary_.empty()) {
     temporary_ = create_beside(target_, [&](const char* path) {
       return linkat(AT_FDCWD, open_file_path(descriptor_).c_str(), AT_FDCWD, path,
@@ -123,11 +122,17 @@ bool StagedFile::replace_by_name() {
     });
     if (temporary_.empty()) reject_write(name_);
   }
+  return temporary_;
+}
+
+/// False if the target is a mount point, as a single file lent to a container is.
+bool StagedFile::replace_by_name() {
+  const std::filesystem::path contents = path();
   // A file system without hard links keeps no backup, and only `undo` would miss it.
   backup_ =
       create_beside(target_, [&](const char* path) { return link(target_.c_str(), path) == 0; });
   const bool is_new = access(target_.c_str(), F_OK) != 0;
-  if (rename(temporary_.c_str(), target_.c_str()) != 0) {
+  if (rename(contents.c_str(), target_.c_str()) != 0) {
     if (errno == EBUSY && backup_.empty()) return false;
     reject_write(name_);
   }

@@ -21,6 +21,9 @@ class StagedFile {
   /// Where the contents are written.
   [[nodiscard]] int descriptor() const { return descriptor_; }
 
+  /// A path to them, for other processes. A kill now leaves that file behind.
+  const std::filesystem::path& path();
+
   /// Puts the contents in the target's place, and syncs the folder.
   void install();
   /// Brings back what was there, after an `install` that succeeded or threw.

@@ -7,7 +7,6 @@
 namespace svip::detail {
 namespace {
 
-constexpr std::string_view state_signature = "svip state ";
 constexpr std::string_view state_version = "1";
 
 }  // namespace
@@ -16,7 +15,11 @@ bool is_state_file(const InputFile& file) {
   return file.head().starts_with(state_signature);
 }
 
-CalibrationPoint read_state(InputFile& file, std::size_t n) {
+std::string state_header(std::size_t n) {
+  return fmt::format("{}{} {}\n", state_signature, state_version, n);
+}
+
+std::size_t state_header_size(const InputFile& file, std::size_t n) {
   const std::string_view header = file.head().substr(0, file.head().find('\n'));
   std::vector<std::string_view> words;
   split_words(header, words);
@@ -29,7 +32,11 @@ CalibrationPoint read_state(InputFile& file, std::size_t n) {
     reject(in_file(file.name()), "the state is for {} variables, but the matrix has {}",
            excerpt(words[3]), n);
   }
-  std::string skipped(header.size() + 1, '\0');
+  return header.size() + 1;
+}
+
+CalibrationPoint read_state(InputFile& file, std::size_t n) {
+  std::string skipped(state_header_size(file, n), '\0');
   file.read(skipped.data(), skipped.size());
 
   CalibrationPoint point;
@@ -49,7 +56,7 @@ CalibrationPoint read_state(InputFile& file, std::size_t n) {
 void write_state(const std::filesystem::path& path, const CalibrationPoint& point) {
   const std::size_t n = point.matrix.n_rows;
   OutputFile file(path);
-  file.print("{}{} {}\n", state_signature, state_version, n);
+  file.write(state_header(n));
   for (const arma::mat* matrix : {&point.matrix, &point.multiplier}) {
     for (std::size_t j = 0; j < n; ++j) {
       file.write({reinterpret_cast<const char*>(matrix->colptr(j) + j), sizeof(double) * (n - j)});

@@ -8,7 +8,7 @@
 #include "io/matrix_file.hpp"
 #include "io/stata_table.hpp"
 #include "io/text_reader.hpp"
-#include "linalg/packed.hpp"
+#include "linalg/cells.hpp"
 
 namespace svip::detail {
 namespace {
@@ -120,18 +120,18 @@ void warn_of_position(const Table& table, const Table& reference, const std::str
   }
 }
 
-void mirror_triangle(arma::mat& values, const std::string& name,
+}  // namespace
+
+void mirror_triangle(SymmetricMatrix& values, const std::string& name,
                      std::vector<std::string>& warnings) {
-  const std::size_t n = values.n_rows;
+  const std::size_t n = values.layout().order();
   const std::size_t half = n * (n - 1) / 2;
   const auto count = [&](bool upper, const auto& counts) {
-    std::size_t total = 0;
-    for (std::size_t j = 0; j < n; ++j) {
-      const double* column = values.colptr(j);
-      total += upper ? std::count_if(column, column + j, counts)
-                     : std::count_if(column + j + 1, column + n, counts);
-    }
-    return total;
+    return static_cast<std::size_t>(arma::accu(by_column(values.layout(), [&](std::size_t j) {
+      const double* column = values.column(j);
+      return static_cast<double>(upper ? std::count_if(column, column + j, counts)
+                                       : std::count_if(column + j + 1, column + n, counts));
+    })));
   };
   const auto is_missing = [](double value) { return std::isnan(value); };
   const auto is_zero = [](double value) { return value == 0.0; };
@@ -144,12 +144,10 @@ void mirror_triangle(arma::mat& values, const std::string& name,
           fmt::format("{}: the {} triangle is all zeros, so the other one was mirrored", name,
                       upper ? "upper" : "lower"));
     }
-    if (!upper) arma::inplace_trans(values);
-    return mirror_lower(n, values.memptr());
+    if (!upper) values = SymmetricMatrix::transpose_of(values.cells());
+    return values.mirror();
   }
 }
-
-}  // namespace
 
 Table read_symmetric_table(InputFile& file, const TableOptions& options,
                            std::vector<std::string>& warnings) {
@@ -162,13 +160,16 @@ Table read_symmetric_table(InputFile& file, const TableOptions& options,
   }
   if (table.values.is_square()) {
     align_columns(table, file.name(), warnings);
-    mirror_triangle(table.values, file.name(), warnings);
+    const Layout whole = table.values.n_rows;
+    SymmetricMatrix values(whole, std::move(table.values));
+    mirror_triangle(values, file.name(), warnings);
+    table.values = std::move(values.own());
   }
   return table;
 }
 
 const std::vector<std::string>& variable_labels(const Table& table) {
-  if (!table.values.is_square())
+  if (table.values.is_vec() && table.values.n_elem > 1)
     return table.values.n_cols == 1 ? table.row_labels : table.column_labels;
   const bool by_rows = table.column_labels.empty() || !is_counter(table.row_labels);
   return by_rows ? table.row_labels : table.column_labels;

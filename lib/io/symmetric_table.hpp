@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "io/table.hpp"
+#include "linalg/symmetric_matrix.hpp"
 
 /// Tables whose rows and columns are the same variables.
 namespace svip::detail {
@@ -12,6 +13,10 @@ namespace svip::detail {
 /// Reads a table, puts its columns in the order of its rows, and mirrors a triangle.
 Table read_symmetric_table(InputFile& file, const TableOptions& options,
                            std::vector<std::string>& warnings);
+
+/// Completes a matrix of which one triangle is missing, or all zeros.
+void mirror_triangle(SymmetricMatrix& values, const std::string& name,
+                     std::vector<std::string>& warnings);
 
 /// The labels that name the variables; empty if there are none.
 const std::vector<std::string>& variable_labels(const Table& table);

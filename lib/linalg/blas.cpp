@@ -47,10 +47,11 @@ auto routine(Single for_float, Double for_double) {
 }  // namespace
 
 template <class T>
-void gemm(Transpose transpose_a, Size m, Size n, Size k, const T* a, const T* b, T* c, T keep) {
-  routine<T>(cblas_sgemm, cblas_dgemm)(
-      CblasColMajor, flag(transpose_a), CblasNoTrans, count(m), count(n), count(k), 1, a,
-      stride(transpose_a == Transpose::yes ? k : m), b, stride(k), keep, c, stride(m));
+void gemm(Transpose transpose_a, Block<const T> a, Block<const T> b, T keep, Block<T> c) {
+  routine<T>(cblas_sgemm, cblas_dgemm)(CblasColMajor, flag(transpose_a), CblasNoTrans,
+                                       count(c.rows), count(c.columns), count(b.rows), 1, a.data,
+                                       stride(a.lead), b.data, stride(b.lead), keep, c.data,
+                                       stride(c.lead));
 }
 
 void subtract_outer(Size m, Size n, Size k, const double* a, Size a_lead, const double* b,
@@ -65,20 +66,24 @@ void gemv(Transpose transpose, Size m, Size n, const double* a, const double* x,
 }
 
 template <class T>
-void symm(Size n, Size k, const T* a, const T* b, T* c) {
-  routine<T>(cblas_ssymm, cblas_dsymm)(CblasColMajor, CblasLeft, CblasLower, count(n), count(k), 1,
-                                       a, stride(n), b, stride(n), 0, c, stride(n));
+void symm(Block<const T> a, Block<const T> b, Block<T> c) {
+  routine<T>(cblas_ssymm, cblas_dsymm)(CblasColMajor, CblasLeft, CblasLower, count(c.rows),
+                                       count(c.columns), 1, a.data, stride(a.lead), b.data,
+                                       stride(b.lead), 0, c.data, stride(c.lead));
 }
 
 template <class T>
-void syrk(Size n, Size k, const T* a, T keep, T* c) {
-  routine<T>(cblas_ssyrk, cblas_dsyrk)(CblasColMajor, CblasLower, CblasNoTrans, count(n), count(k),
-                                       1, a, stride(n), keep, c, stride(n));
+void syrk(Block<const T> a, T keep, Block<T> c) {
+  routine<T>(cblas_ssyrk, cblas_dsyrk)(CblasColMajor, CblasLower, CblasNoTrans, count(a.rows),
+                                       count(a.columns), 1, a.data, stride(a.lead), keep, c.data,
+                                       stride(c.lead));
 }
 
-void syr2k(Size n, Size k, const float* a, const float* b, float* c) {
-  cblas_ssyr2k(CblasColMajor, CblasLower, CblasNoTrans, count(n), count(k), 1, a, stride(n), b,
-               stride(n), 0, c, stride(n));
+template <class T>
+void syr2k(Block<const T> a, Block<const T> b, Block<T> c) {
+  routine<T>(cblas_ssyr2k, cblas_dsyr2k)(CblasColMajor, CblasLower, CblasNoTrans, count(a.rows),
+                                         count(a.columns), 1, a.data, stride(a.lead), b.data,
+                                         stride(b.lead), 0, c.data, stride(c.lead));
 }
 
 bool cholesky(Size n, double* a, Size lead) {
@@ -90,9 +95,9 @@ bool cholesky(Size n, double* a, Size lead) {
   return info == 0 && (n == 0 || a[(n - 1) * (lead + 1)] > 0.0);
 }
 
-void multiply_by_factor(Size m, Size n, const double* factor, double* b, Size lead) {
-  cblas_dtrmm(CblasColMajor, CblasRight, CblasLower, CblasNoTrans, CblasNonUnit, count(m), count(n),
-              1, factor, stride(lead), b, stride(lead));
+void multiply_by_factor(Block<const double> factor, Block<double> b) {
+  cblas_dtrmm(CblasColMajor, CblasRight, CblasLower, CblasNoTrans, CblasNonUnit, count(b.rows),
+              count(b.columns), 1, factor.data, stride(factor.lead), b.data, stride(b.lead));
 }
 
 void solve_factorised(Size n, const double* factor, double* u) {
@@ -121,12 +126,14 @@ int syev(Size n, T* a, T* values, T* work, int work_size) {
   return info;
 }
 
-template void gemm(Transpose, Size, Size, Size, const float*, const float*, float*, float);
-template void gemm(Transpose, Size, Size, Size, const double*, const double*, double*, double);
-template void symm(Size, Size, const float*, const float*, float*);
-template void symm(Size, Size, const double*, const double*, double*);
-template void syrk(Size, Size, const float*, float, float*);
-template void syrk(Size, Size, const double*, double, double*);
+template void gemm(Transpose, Block<const float>, Block<const float>, float, Block<float>);
+template void symm(Block<const float>, Block<const float>, Block<float>);
+template void syrk(Block<const float>, float, Block<float>);
+template void syr2k(Block<const float>, Block<const float>, Block<float>);
+template void gemm(Transpose, Block<const double>, Block<const double>, double, Block<double>);
+template void symm(Block<const double>, Block<const double>, Block<double>);
+template void syrk(Block<const double>, double, Block<double>);
+template void syr2k(Block<const double>, Block<const double>, Block<double>);
 template int syevd(Size, float*, float*, float*, int, int*, int);
 template int syevd(Size, double*, double*, double*, int, int*, int);
 template int syev(Size, float*, float*, float*, int);

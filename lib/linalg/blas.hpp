@@ -9,9 +9,25 @@ namespace svip::detail::blas {
 using Size = std::size_t;
 enum class Transpose { no, yes };
 
-/// C (m x n) = op(A) B + keep C, where B is k x n. No matrix has padding between its columns.
+/// A rectangle whose columns are `lead` apart.
 template <class T>
-void gemm(Transpose transpose_a, Size m, Size n, Size k, const T* a, const T* b, T* c, T keep = 0);
+struct Block {
+  T* data;
+  Size rows;
+  Size columns;
+  Size lead = rows;
+};
+
+/// C = op(A) B + keep C.
+template <class T>
+void gemm(Transpose transpose_a, Block<const T> a, Block<const T> b, T keep, Block<T> c);
+/// The same without padding: C is m x n, and B is k x n.
+template <class T>
+void gemm(Transpose transpose_a, Size m, Size n, Size k, const T* a, const T* b, T* c, T keep = 0) {
+  const bool is_transposed = transpose_a == Transpose::yes;
+  gemm<T>(transpose_a, {a, is_transposed ? k : m, is_transposed ? m : k}, {b, k, n}, keep,
+          {c, m, n});
+}
 
 /// C (m x n) = keep C - A B', where A and B have k columns. Each matrix has its own `lead`.
 void subtract_outer(Size m, Size n, Size k, const double* a, Size a_lead, const double* b,
@@ -20,16 +36,17 @@ void subtract_outer(Size m, Size n, Size k, const double* a, Size a_lead, const 
 /// y = op(A) x, where A is m x n.
 void gemv(Transpose transpose, Size m, Size n, const double* a, const double* x, double* y);
 
-/// C (n x k) = A B, where A is symmetric.
+/// C = A B, where A is symmetric.
 template <class T>
-void symm(Size n, Size k, const T* a, const T* b, T* c);
+void symm(Block<const T> a, Block<const T> b, Block<T> c);
 
-/// C = A A' + keep C, where A is n x k.
+/// C = A A' + keep C.
 template <class T>
-void syrk(Size n, Size k, const T* a, T keep, T* c);
+void syrk(Block<const T> a, T keep, Block<T> c);
 
-/// C = A B' + B A', where A and B are n x k.
-void syr2k(Size n, Size k, const float* a, const float* b, float* c);
+/// C = A B' + B A'.
+template <class T>
+void syr2k(Block<const T> a, Block<const T> b, Block<T> c);
 
 /// Factorises in place; false if the matrix is not positive definite. Its columns are `lead` apart.
 bool cholesky(Size n, double* a, Size lead);
@@ -37,8 +54,8 @@ inline bool cholesky(Size n, double* a) {
   return cholesky(n, a, n);
 }
 
-/// B (m x n) <- B L, for the factor that `cholesky` left. The columns of both are `lead` apart.
-void multiply_by_factor(Size m, Size n, const double* factor, double* b, Size lead);
+/// B <- B L, for the factor that `cholesky` left.
+void multiply_by_factor(Block<const double> factor, Block<double> b);
 
 /// u <- A^-1 u, given the factor that `cholesky` left.
 void solve_factorised(Size n, const double* factor, double* u);

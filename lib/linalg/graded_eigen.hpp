@@ -3,6 +3,7 @@
 #include <armadillo>
 
 #include "linalg/symmetric_eigen.hpp"
+#include "linalg/symmetric_matrix.hpp"
 
 namespace svip::detail {
 
@@ -14,7 +15,7 @@ inline bool are_graded(const arma::vec& sizes) {
 
 /// Decomposes a symmetric matrix whose rows differ greatly in size, so that small eigenvalues and
 /// small entries of eigenvectors are right on their own scale. It costs about two calls of syevd
-/// for every six orders of magnitude that the eigenvalues span.
-void decompose_graded(const arma::mat& A, SymmetricEigen<double>& eigen);
+/// for every six orders of magnitude that the eigenvalues span. It reads both triangles.
+void decompose_graded(const SymmetricMatrix& A, SymmetricEigen<double>& eigen);
 
 }  // namespace svip::detail

@@ -1,10 +1,16 @@
 #include "linalg/kink_band.hpp"
 
 #include <algorithm>
+#include <functional>
 
 namespace svip::detail {
 
-KinkBand::KinkBand(std::size_t size) : block_(size), change_(size, size), remainder_(size, size) {}
+KinkBand::KinkBand(std::size_t order, std::size_t size)
+    : block_(size),
+      vectors_(order, size),
+      image_(order, size),
+      change_(size, size),
+      remainder_(size, size) {}
 
 std::size_t KinkBand::first(const SymmetricEigen<float>& base) const {
   const std::size_t half = size() / 2;
@@ -12,11 +18,12 @@ std::size_t KinkBand::first(const SymmetricEigen<float>& base) const {
                                base.values().n_elem - size());
 }
 
-void KinkBand::find_remainder(const SymmetricEigen<float>& base, const float* image) {
+void KinkBand::find_remainder(const SymmetricEigen<float>& base, const Panel<const float>& image) {
   const std::size_t width = size();
   const float* values = base.values().memptr() + first(base);
-  blas::gemm(blas::Transpose::yes, width, width, base.values().n_elem,
-             base.vectors().colptr(first(base)), image, change_.memptr());
+  gather_panel(base.basis().some_columns(first(base), width), vectors_.memptr());
+  gather_panel(image, image_.memptr());
+  change_ = vectors_.t() * image_;
   block_.decompose([&](double* matrix) {
     std::copy(change_.begin(), change_.end(), matrix);
     for (std::size_t j = 0; j < width; ++j) matrix[j * (width + 1)] += values[j];
@@ -34,10 +41,11 @@ void KinkBand::find_remainder(const SymmetricEigen<float>& base, const float* im
   }
 }
 
-void KinkBand::add_remainder(const SymmetricEigen<float>& base, double factor, float* to) {
-  remainder_ *= static_cast<float>(factor);
-  blas::gemm(blas::Transpose::no, base.values().n_elem, size(), size(),
-             base.vectors().colptr(first(base)), remainder_.memptr(), to, 1.0F);
+void KinkBand::add_remainder(double factor, const Panel<float>& to) {
+  image_ = static_cast<float>(factor) * vectors_ * remainder_;
+  to.for_own_in_order([&](std::size_t k) {
+    std::transform(image_.begin_col(k), image_.end_col(k), to.column(k), to.column(k), std::plus());
+  });
 }
 
 }  // namespace svip::detail

@@ -11,7 +11,7 @@ namespace svip::detail {
 /// their small block is projected exactly.
 class KinkBand {
  public:
-  explicit KinkBand(std::size_t size);
+  KinkBand(std::size_t order, std::size_t size);
 
   [[nodiscard]] std::size_t size() const { return change_.n_rows; }
   /// The index of its first eigenvalue.
@@ -19,12 +19,15 @@ class KinkBand {
 
   /// With the band's eigenvalues L and eigenvectors Q, and B = Q' D Q for a change D, it finds
   /// E = P(L + B) - P(L) - P'(L) B. `image` is D Q.
-  void find_remainder(const SymmetricEigen<float>& base, const float* image);
+  void find_remainder(const SymmetricEigen<float>& base, const Panel<const float>& image);
   /// to += factor Q E.
-  void add_remainder(const SymmetricEigen<float>& base, double factor, float* to);
+  void add_remainder(double factor, const Panel<float>& to);
 
  private:
   SymmetricEigen<double> block_;
+  // Every process holds these whole.
+  arma::fmat vectors_;
+  arma::fmat image_;
   arma::fmat change_;
   arma::fmat remainder_;
 };

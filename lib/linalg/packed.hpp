@@ -4,10 +4,11 @@
 #include <cstddef>
 #include <numbers>
 #include <optional>
+#include <span>
 
-#include "linalg/parallel.hpp"
+#include "linalg/layout.hpp"
 
-/// The layout of svip::pack_symmetric.
+/// The layout of svip::pack_symmetric. Under a Layout, each process packs its own columns.
 namespace svip::detail {
 
 inline std::size_t packed_size(std::size_t n) {
@@ -19,6 +20,22 @@ inline std::size_t packed_column(std::size_t n, std::size_t j) {
   return j * (2 * n + 1 - j) / 2;
 }
 
+inline std::size_t packed_size(const Layout& layout) {
+  return layout.lower_entries(layout.own_count());
+}
+inline std::size_t packed_column(const Layout& layout, std::size_t j) {
+  return layout.lower_entries(layout.local(j));
+}
+
+/// Gives every process the whole diagonal.
+inline void read_diagonal(const Layout& layout, std::span<const double> packed,
+                          std::span<double> diagonal) {
+  std::ranges::fill(diagonal, 0.0);
+  for_columns_in_order(layout,
+                       [&](std::size_t j) { diagonal[j] = packed[packed_column(layout, j)]; });
+  layout.team().add_up(diagonal);
+}
+
 /// The n with packed_size(n) == size, if there is one.
 inline std::optional<std::size_t> packed_order(std::size_t size) {
   const auto n = static_cast<std::size_t>(std::sqrt(2.0 * static_cast<double>(size)));
@@ -28,28 +45,34 @@ inline std::optional<std::size_t> packed_order(std::size_t size) {
 /// Calls visit(packed index, i, j, factor) for all i >= j, in parallel. The packed entry is
 /// `factor` times the matrix entry.
 template <class Visit>
-void for_packed(std::size_t n, const Visit& visit) {
-  for_columns(n, [&](std::size_t j) {
+void for_packed(const Layout& layout, const Visit& visit) {
+  for_columns(layout, [&, n = layout.order()](std::size_t j) {
     const Visit local = visit;
-    const std::size_t start = packed_column(n, j) - j;
+    const std::size_t start = packed_column(layout, j) - j;
     local(start + j, j, j, 1.0);
 #pragma omp simd
     for (std::size_t i = j + 1; i < n; ++i) local(start + i, i, j, std::numbers::sqrt2);
   });
 }
 
-/// Writes the lower triangle of an n x n matrix from entry(packed index).
+/// The same for visit(i, j).
+template <class Visit>
+void for_lower(const Layout& layout, const Visit& visit) {
+  for_packed(layout, [visit](std::size_t, std::size_t i, std::size_t j, double) { visit(i, j); });
+}
+
+/// Writes the lower triangle of a square matrix from entry(packed index).
 template <class T, class Entry>
-void unpack_lower(std::size_t n, T* matrix, const Entry& entry) {
-  for_packed(n, [=](std::size_t k, std::size_t i, std::size_t j, double factor) {
-    matrix[i + j * n] = static_cast<T>(entry(k) * (1.0 / factor));
+void unpack_lower(const Layout& layout, T* matrix, const Entry& entry) {
+  for_packed(layout, [=](std::size_t k, std::size_t i, std::size_t j, double factor) {
+    matrix[layout.index(i, j)] = static_cast<T>(entry(k) * (1.0 / factor));
   });
 }
 
 template <class T>
-void pack_lower(std::size_t n, const T* matrix, double* packed) {
-  for_packed(n, [=](std::size_t k, std::size_t i, std::size_t j, double factor) {
-    packed[k] = factor * matrix[i + j * n];
+void pack_lower(const Layout& layout, const T* matrix, double* packed) {
+  for_packed(layout, [=](std::size_t k, std::size_t i, std::size_t j, double factor) {
+    packed[k] = factor * matrix[layout.index(i, j)];
   });
 }
 
@@ -63,23 +86,6 @@ void for_lower_tiles(std::size_t n, const Visit& visit) {
     for (std::size_t j = 0; j < last; ++j) {
       for (std::size_t i = std::max(first, j); i < last; ++i) visit(i, j);
     }
-  });
-}
-
-/// The sums of terms(i, j) over all cells of a symmetric matrix, from its lower triangle.
-template <std::size_t Count, class Terms>
-std::array<double, Count> sum_symmetric(std::size_t n, const Terms& terms) {
-  // Ranges of the packed triangle give each thread equal work; a column goes with its first entry.
-  return sum_ranges<Count>(packed_size(n), [&](std::size_t begin, std::size_t end) {
-    std::array<double, Count> sums{};
-    for (std::size_t j = 0; j < n && packed_column(n, j) < end; ++j) {
-      if (packed_column(n, j) < begin) continue;
-      for (std::size_t i = j; i < n; ++i) {
-        const std::array<double, Count> term = terms(i, j);
-        for (std::size_t k = 0; k < Count; ++k) sums[k] += (i == j ? 1.0 : 2.0) * term[k];
-      }
-    }
-    return sums;
   });
 }
 

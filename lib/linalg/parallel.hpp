@@ -8,6 +8,7 @@
 #include <exception>
 
 #include "linalg/thread_scope.hpp"
+#include "support/team.hpp"
 
 /// Compiles a hot loop for AVX2 as well, and picks one when the program is loaded.
 #if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && \
@@ -44,18 +45,6 @@ void for_entries(std::size_t count, const Body& body) {
   });
 }
 
-/// Calls body(j) for each column of an n x n triangle, dealt out so that threads get equal work.
-template <class Body>
-void for_columns(std::size_t n, const Body& body) {
-  const int threads = threads_for(n * n / 2);
-  if (threads == 1) {
-    for (std::size_t j = 0; j < n; ++j) body(j);
-    return;
-  }
-#pragma omp parallel for schedule(static, 16) num_threads(threads)
-  for (std::size_t j = 0; j < n; ++j) body(j);
-}
-
 /// Calls body(i) for tasks of uneven cost that may throw; one of their exceptions is passed on.
 template <class Body>
 void for_tasks(std::size_t count, int threads, const Body& body) {
@@ -82,15 +71,20 @@ void for_tasks(std::size_t count, int threads, const Body& body) {
 template <std::size_t Count, class RangeSums>
 std::array<double, Count> sum_ranges(std::size_t count, const RangeSums& range_sums) {
   const int parts = threads_for(count);
-  if (parts == 1) return range_sums(std::size_t{0}, count);
-  std::array<std::array<double, Count>, max_threads> partial;
-  for_parts(count, parts, [&](int part, std::size_t begin, std::size_t end) {
-    partial[part] = range_sums(begin, end);
-  });
-  for (int part = 1; part < parts; ++part) {
-    for (std::size_t k = 0; k < Count; ++k) partial[0][k] += partial[part][k];
+  std::array<double, Count> sums{};
+  if (parts == 1) {
+    sums = range_sums(std::size_t{0}, count);
+  } else {
+    std::array<std::array<double, Count>, max_threads> partial;
+    for_parts(count, parts, [&](int part, std::size_t begin, std::size_t end) {
+      partial[part] = range_sums(begin, end);
+    });
+    for (int part = 0; part < parts; ++part) {
+      for (std::size_t k = 0; k < Count; ++k) sums[k] += partial[part][k];
+    }
   }
-  return partial[0];
+  if (const Team* team = SpreadVectors::team()) team->add_up(sums);
+  return sums;
 }
 
 /// The sums of terms(i), an array of Count numbers, over [0, count). `terms` may also write entry i

@@ -20,12 +20,13 @@ constexpr double single_precision_range = 1e15;
 
 }  // namespace
 
-PsdProjection::PsdProjection(std::size_t n) : n_(n), exact_(n) {}
+PsdProjection::PsdProjection(const Layout& layout) : layout_(layout), exact_(layout) {}
 
 void PsdProjection::project(Span u, double allowed_error) {
+  const SpreadVectors spread(layout_.team());
   const double size = norm(u);
   if (!std::isfinite(size)) throw NumericalFailure("a matrix to project is not finite");
-  const bool inexact = allowed_error > 0.0 && n_ >= smallest_inexact_order &&
+  const bool inexact = allowed_error > 0.0 && layout_.order() >= smallest_inexact_order &&
                        size < single_precision_range && size * single_precision_range > 1.0;
   last_error_ = infinity;
   if (inexact && has_base_ && expansion_error(u) <= allowed_error) return expand(u);
@@ -49,12 +50,12 @@ void PsdProjection::project(Span u, double allowed_error) {
 }
 
 void PsdProjection::project_graded(Span u, Span normal) {
-  arma::mat matrix(n_, n_, arma::fill::none);
-  unpack_lower(n_, matrix.memptr(), [=](std::size_t k) { return u[k]; });
-  mirror_lower(n_, matrix.memptr());
+  SymmetricMatrix matrix(layout_);
+  unpack_lower(layout_, matrix.data(), [=](std::size_t k) { return u[k]; });
+  matrix.mirror();
   decompose_graded(matrix, exact_);
-  pack_lower(n_, exact_.rebuild(Side::positive), u.data());
-  pack_lower(n_, exact_.rebuild(Side::negative), normal.data());
+  pack_lower(layout_, exact_.rebuild(Side::positive), u.data());
+  pack_lower(layout_, exact_.rebuild(Side::negative), normal.data());
   ++counts_.exact;
   last_was_exact_ = true;
   last_error_ = 0.0;
@@ -66,32 +67,34 @@ bool PsdProjection::negative_part(Span out, double cutoff) {
   const double least = cutoff * exact_.values()[0];
   exact_.values().transform(
       [=](double value) { return value < 0.0 && value > least ? 0.0 : value; });
-  pack_lower(n_, exact_.rebuild(Side::negative), out.data());
+  pack_lower(layout_, exact_.rebuild(Side::negative), out.data());
   return true;
 }
 
 template <class T>
 void PsdProjection::decompose_and_rebuild(SymmetricEigen<T>& eigen, Span u) {
-  const std::size_t n = n_;
-  eigen.decompose([=](T* matrix) { unpack_lower(n, matrix, [=](std::size_t k) { return u[k]; }); });
+  eigen.decompose(
+      [&](T* matrix) { unpack_lower(layout_, matrix, [=](std::size_t k) { return u[k]; }); });
   const Side side = eigen.smaller_side();
   const T* part = eigen.rebuild(side);
   const double keep = side == Side::negative ? 1.0 : 0.0;
-  for_packed(n, [=](std::size_t k, std::size_t i, std::size_t j, double factor) {
-    u[k] = keep * u[k] + factor * part[i + j * n];
-  });
+  for_packed(layout_,
+             [=, layout = layout_](std::size_t k, std::size_t i, std::size_t j, double factor) {
+               u[k] = keep * u[k] + factor * part[layout.index(i, j)];
+             });
 }
 
 void PsdProjection::prepare_expansion(View projection, double error) {
   SymmetricEigen<float>& eigen = single();
+  const std::size_t n = layout_.order();
   if (last_was_exact_) {
     std::copy(exact_.values().begin(), exact_.values().end(), eigen.values().begin());
     float* to = eigen.vectors().memptr();
     const double* from = exact_.vectors().memptr();
-    for_entries(n_ * n_, [=](std::size_t k) { to[k] = static_cast<float>(from[k]); });
+    for_entries(layout_.own_entries(), [=](std::size_t k) { to[k] = static_cast<float>(from[k]); });
   }
   // A wider band gains little, and its own decomposition begins to show.
-  if (!band_) band_.emplace(std::clamp<std::size_t>(n_ / 32, 4, 64));
+  if (!band_) band_.emplace(n, std::clamp<std::size_t>(n / 32, 4, 64));
   base_projection_.set_size(projection.size());
   assign(base_projection_, projection);
   base_error_ = error;
@@ -100,8 +103,8 @@ void PsdProjection::prepare_expansion(View projection, double error) {
   // |change|^2 / (sqrt(n) s), where s is the typical distance between the two sides.
   const std::size_t negatives = eigen.count(Side::negative);
   const double below = negatives > 0 ? eigen.values()[negatives / 2] : 0.0;
-  const double above = negatives < n_ ? eigen.values()[(negatives + n_) / 2] : 0.0;
-  curvature_ = 1.0 / (std::sqrt(static_cast<double>(n_)) * (above - below));
+  const double above = negatives < n ? eigen.values()[(negatives + n) / 2] : 0.0;
+  curvature_ = 1.0 / (std::sqrt(static_cast<double>(n)) * (above - below));
 }
 
 double PsdProjection::expansion_error(View u) const {
@@ -111,41 +114,43 @@ double PsdProjection::expansion_error(View u) const {
 
 void PsdProjection::expand(Span u) {
   SymmetricEigen<float>& eigen = single();
-  const std::size_t n = n_;
+  const Kernels<float>& kernels = kernels_of<float>(layout_);
   const Side side = eigen.smaller_side();
   // The columns of the side, and of the band where it reaches into the other side.
   const std::size_t band_first = band_->first(eigen);
   const std::size_t first = std::min(eigen.first(side), band_first);
   const std::size_t last =
       std::max(eigen.first(side) + eigen.count(side), band_first + band_->size());
-  const float* vectors = eigen.vectors().memptr() + n * first;
+  const Panel<float> vectors = eigen.basis().some_columns(first, last - first);
   const double sign = side == Side::negative ? -1.0 : 1.0;
-  float* square_matrix = eigen.workspace();
-  float* thin = square_matrix + n * n;
+  const Panel<float> change = eigen.square(0);
+  const Panel<float> thin = eigen.square(1).some_columns(first, last - first);
+  const Panel<float> own_part = eigen.on(side, eigen.square(1));
+  const Panel<float> band_part = eigen.square(1).some_columns(band_first, band_->size());
   const View base = base_;
   const View base_projection = base_projection_;
 
-  unpack_lower(n, square_matrix, [=](std::size_t k) { return u[k] - base[k]; });
-  blas::symm(n, last - first, square_matrix, vectors, thin);
-  float* own_part = thin + n * (eigen.first(side) - first);
-  float* band_part = thin + n * (band_first - first);
+  unpack_lower(layout_, change.data, [=](std::size_t k) { return u[k] - base[k]; });
+  kernels.symm(change, vectors, thin);
   band_->find_remainder(eigen, band_part);
-  eigen.differentiate(own_part, square_matrix);
-  std::fill(thin, own_part, 0.0F);
-  std::fill(own_part + n * eigen.count(side), thin + n * (last - first), 0.0F);
-  band_->add_remainder(eigen, 0.5 * sign, band_part);
-  blas::syr2k(n, last - first, thin, vectors, square_matrix);
+  eigen.differentiate(own_part, eigen.on(side, change));
+  thin.for_own([&](std::size_t k) {
+    if (first + k < own_part.first || first + k >= own_part.first + own_part.columns)
+      std::fill_n(thin.column(k), thin.rows, 0.0F);
+  });
+  band_->add_remainder(0.5 * sign, band_part);
+  kernels.syr2k(thin, vectors, change);
 
   // On the negative side, P(u) is u less the part that was expanded.
   const double keep = side == Side::negative ? 1.0 : 0.0;
-  for_packed(n, [=](std::size_t k, std::size_t i, std::size_t j, double factor) {
-    u[k] = base_projection[k] + keep * (u[k] - base[k]) + sign * factor * square_matrix[i + j * n];
+  for_packed(layout_, [=](std::size_t k, std::size_t i, std::size_t j, double factor) {
+    u[k] = base_projection[k] + keep * (u[k] - base[k]) + sign * factor * change.at(i, j);
   });
   ++counts_.expansions;
 }
 
 SymmetricEigen<float>& PsdProjection::single() {
-  return single_ ? *single_ : single_.emplace(n_);
+  return single_ ? *single_ : single_.emplace(layout_);
 }
 
 }  // namespace svip::detail

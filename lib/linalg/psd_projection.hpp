@@ -23,7 +23,7 @@ class PsdProjection {
     std::int64_t expansions = 0;
   };
 
-  explicit PsdProjection(std::size_t n);
+  explicit PsdProjection(const Layout& layout);
 
   /// u <- P(u). `allowed_error` is in the Frobenius norm, and is met by estimate, not by proof.
   void project(Span u, double allowed_error = 0.0);
@@ -50,7 +50,7 @@ class PsdProjection {
   void expand(Span u);
   SymmetricEigen<float>& single();
 
-  std::size_t n_;
+  Layout layout_;
   SymmetricEigen<double> exact_;
   std::optional<SymmetricEigen<float>> single_;  // also holds the basis of the expansion
   bool last_was_exact_ = false;

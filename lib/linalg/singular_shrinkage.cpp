@@ -119,7 +119,7 @@ bool SingularShrinkage::has_no_other_above(std::size_t rank, double least) {
   rest = -gram_;
   rest.diag() += least;
   const arma::mat found = basis_.head_cols(rank) * arma::diagmat(arma::sqrt(values_.head(rank)));
-  blas::syrk(order, rank, found.memptr(), 1.0, rest.memptr());
+  blas::syrk<double>({found.memptr(), order, rank}, 1.0, {rest.memptr(), order, order});
   return blas::cholesky(order, rest.memptr());
 }
 

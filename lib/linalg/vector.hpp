@@ -54,7 +54,9 @@ double largest_of(std::size_t count, const Term& term) {
     }
     partial[part] = undefined > 0.0 ? infinity : largest;
   });
-  return *std::max_element(partial.begin(), partial.begin() + parts);
+  const double largest = *std::max_element(partial.begin(), partial.begin() + parts);
+  const Team* team = SpreadVectors::team();
+  return team != nullptr ? team->max(largest) : largest;
 }
 
 inline double max_norm(View u) {

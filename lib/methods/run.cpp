@@ -19,15 +19,16 @@ std::string_view to_string(Method method) {
 
 namespace detail {
 
-Run::Run(const Options& options, double setup_seconds)
+Run::Run(const Options& options, double setup_seconds, const Team& team)
     : options_(options),
+      team_(team),
       setup_seconds_(setup_seconds),
       deadline_(options.time_limit, Deadline::Seconds(setup_seconds)) {
   seconds_[static_cast<int>(Phase::setup)] = setup_seconds;
 }
 
 double Run::elapsed() const {
-  return setup_seconds_ + std::chrono::duration<double>(Clock::now() - start_).count();
+  return team_.max(setup_seconds_ + std::chrono::duration<double>(Clock::now() - start_).count());
 }
 
 bool Run::residuals_meet(double tolerance) const {
@@ -35,13 +36,13 @@ bool Run::residuals_meet(double tolerance) const {
 }
 
 bool Run::is_out_of_time() const {
-  return !deadline_.leaves({});
+  return options_.time_limit && team_.any(!deadline_.leaves({}));
 }
 
 bool Run::end_iteration() {
   const auto current = [this] { return translate_ ? translate_(copy_point_()) : copy_point_(); };
   if (options_.on_progress &&
-      !options_.on_progress({iterations_, residuals_, elapsed(), current})) {
+      team_.any(!options_.on_progress({iterations_, residuals_, elapsed(), current}))) {
     interrupted_ = true;
   }
   return is_over();

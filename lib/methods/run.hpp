@@ -8,6 +8,7 @@
 
 #include "methods/outcome.hpp"
 #include "support/deadline.hpp"
+#include "support/team.hpp"
 #include "svip/options.hpp"
 #include "svip/summary.hpp"
 
@@ -53,8 +54,9 @@ class Run {
     Clock::time_point start_ = Clock::now();
   };
 
-  /// `setup_seconds` were spent for this solve before now.
-  explicit Run(const Options& options, double setup_seconds = 0.0);
+  /// `setup_seconds` were spent for this solve before now. A team stops together, whichever
+  /// process's clock or callback says so.
+  explicit Run(const Options& options, double setup_seconds = 0.0, const Team& team = Team::solo());
 
   [[nodiscard]] Timer time(Phase phase) { return Timer(seconds_[static_cast<int>(phase)]); }
   [[nodiscard]] double seconds_in(Phase phase) const { return seconds_[static_cast<int>(phase)]; }
@@ -96,6 +98,7 @@ class Run {
   [[nodiscard]] double elapsed() const;
 
   const Options& options_;
+  const Team& team_;
   Clock::time_point start_ = Clock::now();
   double setup_seconds_;
   Deadline deadline_;

@@ -43,7 +43,7 @@ class NegativeLogDet final : public MonotoneMap {
   }
 
   std::optional<double> potential(View u) override {
-    double* factor = eigen_.workspace();
+    double* factor = eigen_.square(0).data;
     unpack(u, factor);
     if (!blas::cholesky(order_, factor)) return infinity;
     double sum = 0.0;

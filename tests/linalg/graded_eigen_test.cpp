@@ -14,7 +14,7 @@ BOOST_AUTO_TEST_CASE(every_entry_is_rebuilt_on_its_own_scale) {
     arma::mat core = arma::symmatu(uniforms(random, -1.0, 1.0, n, n)) / static_cast<double>(n);
     core.diag() = arma::sign(normals(random, n));
     detail::SymmetricEigen<double> eigen(n);
-    detail::decompose_graded(core % scale, eigen);
+    detail::decompose_graded({n, arma::mat(core % scale)}, eigen);
     const arma::mat& Q = eigen.vectors();
     BOOST_TEST(eigen.values().is_sorted());
     BOOST_TEST(eigen.count(detail::Side::negative) == arma::accu(core.diag() < 0.0));
@@ -25,7 +25,7 @@ BOOST_AUTO_TEST_CASE(every_entry_is_rebuilt_on_its_own_scale) {
 
 BOOST_AUTO_TEST_CASE(a_zero_matrix_has_zero_eigenvalues) {
   detail::SymmetricEigen<double> eigen(3);
-  detail::decompose_graded(arma::zeros(3, 3), eigen);
+  detail::decompose_graded({3, 0.0}, eigen);
   BOOST_TEST(eigen.values().is_zero());
 }
 

@@ -25,7 +25,10 @@ enum class Axis {
 /// An SVG chart. Long curves are thinned.
 std::string line_chart(const std::vector<Curve>& curves, std::string_view x_title, Axis y_axis);
 
-/// A picture of at most 400 x 400 pixels, each showing the entry of largest size that it covers.
-std::string heat_map(const arma::mat& values);
+/// The most pixels that a heat map needs along a side.
+inline constexpr std::size_t heat_map_side = 400;
+
+/// A picture with a pixel for each entry.
+std::string heat_map(const arma::mat& pixels);
 
 }  // namespace svip::detail::report

@@ -12,7 +12,6 @@
 namespace svip::detail::report {
 namespace {
 
-constexpr std::size_t most_pixels = 400;
 constexpr int shades = 15;  // on each side of zero
 
 std::string big_endian(std::size_t value) {
@@ -77,16 +76,7 @@ std::string base64(const std::string& bytes) {
 
 }  // namespace
 
-std::string heat_map(const arma::mat& values) {
-  const std::size_t n = values.n_rows;
-  const std::size_t side = std::min(n, most_pixels);
-  arma::mat pixels(side, side, arma::fill::zeros);
-  for (std::size_t j = 0; j < n; ++j) {
-    for (std::size_t i = 0; i < n; ++i) {
-      double& pixel = pixels.at(i * side / n, j * side / n);
-      if (std::abs(values.at(i, j)) > std::abs(pixel)) pixel = values.at(i, j);
-    }
-  }
+std::string heat_map(const arma::mat& pixels) {
   const double largest = max_norm(pixels);
   if (largest == 0.0 || largest == infinity) return "<p>No entry changed.</p>";
   return fmt::format(

@@ -4,7 +4,7 @@
 
 namespace svip::detail::calibration {
 
-void BestBound::offer(arma::mat Z, Sign sign, double reach) {
+void BestBound::offer(SymmetricMatrix Z, Sign sign, double reach) {
   // Without a reach, an entry with no weight beside a free diagonal leaves no bound at all.
   if (!std::exchange(has_sought_reach_, true) && !model_.element_weight.empty() &&
       model_.upper.diagonal.has_inf()) {
@@ -35,7 +35,7 @@ double BestBound::record_gap(double distance, Run& run, bool at_rounding) {
 }
 
 void BestBound::forget() {
-  multiplier_.reset();
+  multiplier_ = {};
   sign_ = Sign::certain;
   dual_ = -infinity;
 }

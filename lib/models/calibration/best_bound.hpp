@@ -17,21 +17,21 @@ class BestBound {
 
   /// Z is read in its lower triangle. One that is only `likely` to be positive semidefinite is
   /// checked before it counts. `reach` is the distance of a valid matrix, if one is known.
-  void offer(arma::mat Z, Sign sign, double reach = infinity);
+  void offer(SymmetricMatrix Z, Sign sign, double reach = infinity);
   /// The multiplier of the bound; empty if there has been no offer.
-  [[nodiscard]] const arma::mat& multiplier() const { return multiplier_; }
+  [[nodiscard]] const SymmetricMatrix& multiplier() const { return multiplier_; }
   /// The bound; 0 if there has been no offer.
   double prove();
   /// Adds the gap of a matrix at this distance to the run's residuals, and returns it. Being
   /// `at_rounding` counts only if the tolerance is missed without it.
   double record_gap(double distance, Run& run, bool at_rounding = false);
   /// Gives up the multiplier, once the bound is proved.
-  arma::mat release() { return std::move(multiplier_); }
+  SymmetricMatrix release() { return std::move(multiplier_); }
   void forget();
 
  private:
   const Model& model_;
-  arma::mat multiplier_;
+  SymmetricMatrix multiplier_;
   Sign sign_ = Sign::certain;
   double dual_ = -infinity;
   double reach_ = infinity;

@@ -21,18 +21,18 @@ using Found = Finding::Kind;
 
 class Calibrator {
  public:
-  Calibrator(const Calibration& problem, const Options& options)
-      : problem_(problem), options_(options), run_(options) {}
+  Calibrator(const Statement& statement, const Options& options)
+      : statement_(statement), options_(options), run_(options, 0.0, statement.layout.team()) {}
 
   CalibrationResult run(const CalibrationPoint& start) {
     auto setup = run_.time(Phase::setup);
     check_method_options();
-    model_ = make_model(problem_, result_.warnings);
+    model_ = make_model(statement_, result_.warnings);
     require_route_memory();
-    Estimate first = to_model_scale(problem_, model_, start);
+    Estimate first = to_model_scale(statement_, model_, start);
     setup.stop();
     run_.translate_points([this](std::any point) {
-      return to_user_scale(problem_, model_, std::any_cast<Estimate>(std::move(point)));
+      return to_user_scale(statement_, model_, std::any_cast<Estimate>(std::move(point)));
     });
     Finding finding;
     try {
@@ -66,7 +66,8 @@ class Calibrator {
                                                                   : 25.0;
     // A graded decomposition keeps the matrix, a level's decomposition and products with both.
     const double squares = plain + (model_.is_graded ? 8.0 : 0.0);
-    require_memory(squares * sizeof(double) * square(static_cast<double>(model_.n)),
+    const auto processes = static_cast<double>(model_.layout.team().size());
+    require_memory(squares * sizeof(double) * square(static_cast<double>(model_.n)) / processes,
                    fmt::format("calibrating {} variables", model_.n));
   }
 
@@ -75,7 +76,7 @@ class Calibrator {
   }
 
   Finding solve(Estimate start) {
-    if (std::optional<arma::mat> clipped = valid_by_clipping())
+    if (std::optional<SymmetricMatrix> clipped = valid_by_clipping())
       return {Found::solved, {std::move(*clipped)}};
     if (leaves_route_open(options_) && model_.has_only_diagonal_constraints()) {
       Finding finding = solve_on_the_dual(std::exchange(start, {}));
@@ -106,20 +107,21 @@ class Calibrator {
   }
 
   /// The nearest point of the box is the answer if it clears the floor.
-  std::optional<arma::mat> valid_by_clipping() {
+  std::optional<SymmetricMatrix> valid_by_clipping() {
     const auto timer = run_.time(Phase::termination);
-    arma::mat clipped = model_.target;
+    SymmetricMatrix clipped = model_.target;
     clip_to_bounds(model_, clipped);
-    const bool moved = max_distance(clipped, model_.target) > 0.0;
+    const bool moved =
+        model_.layout.team().any(max_distance(clipped.own(), model_.target.own()) > 0.0);
     if (moved && !leaves_route_open(options_)) return std::nullopt;
     const bool unchanged = !moved && !model_.input_was_edited;
-    arma::mat work(model_.n, model_.n, arma::fill::none);
+    SymmetricMatrix work(model_.layout);
     const double floor = unchanged && model_.floor_is_default ? 0.0 : model_.floor;
-    if (moved) mirror_lower(model_.n, clipped.memptr());
+    if (moved) clipped.mirror();
     // Beside large variances the default floor alone is lost in rounding.
     const double slack = model_.floor_is_default ? -singular_slack(model_) : 0.0;
-    const bool clears = floor > 0.0 ? clears_floor(model_, clipped, slack, work.memptr())
-                                    : is_definite_where_it_varies(model_, clipped, work.memptr());
+    const bool clears = floor > 0.0 ? clears_floor(model_, clipped, slack, work.data())
+                                    : is_definite_where_it_varies(model_, clipped, work.data());
     if (!clears) return std::nullopt;
     model_.floor = floor;
     is_clipped_ = true;
@@ -136,11 +138,12 @@ class Calibrator {
 
   FixedBlocks fixed_blocks() {
     const auto timer = run_.time(Phase::setup);
-    FixedBlocks blocks = inspect_fixed_blocks(model_);
+    // A margin takes a quarter of the room, and never more than the tolerance.
+    FixedBlocks blocks = inspect_fixed_blocks(model_, 4.0 * run_.tolerance());
     // Beside large variances the default floor is lost in the rounding of a singular block.
     if (model_.floor_is_default && model_.floor > 0.0 && !blocks.null_vectors.empty()) {
       drop_floor();
-      blocks = inspect_fixed_blocks(model_);
+      blocks = inspect_fixed_blocks(model_, 4.0 * run_.tolerance());
     }
     return blocks;
   }
@@ -149,7 +152,9 @@ class Calibrator {
     result_.method = to_string(settings().method);
     FixedBlocks blocks = fixed_blocks();
     if (blocks.least_room < 0.0) {
-      RoomLimit limit = limit_room(model_, blocks.weakest * blocks.weakest.t());
+      SymmetricMatrix Z(model_.layout, 0.0);
+      Z.add_outer(1.0, blocks.weakest, blocks.weakest);
+      RoomLimit limit = limit_room(model_, std::move(Z));
       if (limit.conflict)
         return {.kind = Found::infeasible, .conflict = std::move(*limit.conflict)};
     }
@@ -200,7 +205,7 @@ class Calibrator {
     return !limit.conflict;
   }
 
-  bool make_valid(arma::mat& X, bool may_search) {
+  bool make_valid(SymmetricMatrix& X, bool may_search) {
     const auto timer = run_.time(Phase::termination);
     if (!repair(model_, X, may_search)) return false;
     bound_.record_gap(weighted_distance(model_, X), run_);
@@ -243,7 +248,7 @@ class Calibrator {
     }
     result_.objective = 0.5 * square(result_.distance);
     result_.eigenvalue_floor = model_.floor;
-    static_cast<CalibrationPoint&>(result_) = to_user_scale(problem_, model_, std::move(answer));
+    static_cast<CalibrationPoint&>(result_) = to_user_scale(statement_, model_, std::move(answer));
   }
 
   void describe_conflict(const std::vector<arma::uword>& variables) {
@@ -251,7 +256,8 @@ class Calibrator {
     std::vector<std::string> names;
     for (const arma::uword i : variables) {
       result_.conflict.push_back(model_.kept[i]);
-      if (names.size() < most_named) names.push_back(variable_name(problem_, model_.kept[i]));
+      if (names.size() < most_named)
+        names.push_back(variable_name(statement_.problem, model_.kept[i]));
     }
     const std::size_t unnamed = variables.size() - names.size();
     result_.message = fmt::format(
@@ -262,7 +268,7 @@ class Calibrator {
                            : "is positive semidefinite");
   }
 
-  const Calibration& problem_;
+  const Statement& statement_;
   const Options& options_;
   Run run_;
   Model model_;
@@ -272,12 +278,19 @@ class Calibrator {
 };
 
 }  // namespace
+
+CalibrationResult calibrate_together(const Statement& statement, const Options& options,
+                                     const CalibrationPoint& start) {
+  const ThreadScope threads(options.threads, statement.order() * statement.order());
+  return Calibrator(statement, options).run(start);
+}
+
 }  // namespace detail::calibration
 
 CalibrationResult calibrate(const Calibration& problem, const Options& options,
                             const CalibrationPoint& start) {
-  const detail::ThreadScope threads(options.threads, problem.matrix.n_elem);
-  return detail::calibration::Calibrator(problem, options).run(start);
+  return detail::calibration::calibrate_together({problem, detail::Backend::one_process()}, options,
+                                                 start);
 }
 
 }  // namespace svip

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "linalg/blas.hpp"
 #include "linalg/packed.hpp"
 #include "methods/termination/measures.hpp"
 
@@ -18,17 +17,28 @@ std::pair<double, double> tightened(const Model& model, const arma::vec& root, s
   return {clip(i == j ? 0.0 : -reach, lower, upper), clip(reach, lower, upper)};
 }
 
+/// Whether X has a Cholesky factor once its diagonal is diagonal(j).
+template <class Diagonal>
+bool is_definite_with(const SymmetricMatrix& X, double* work, const Diagonal& diagonal) {
+  const auto copy = Panel<double>::square(work, X.layout());
+  for_columns(X.layout(), [&](std::size_t j) {
+    std::copy(X.column(j) + j, X.column(j) + copy.rows, copy.column(j) + j);
+    copy.at(j, j) = diagonal(j);
+  });
+  return X.layout().backend().cholesky(copy);
+}
+
 /// Sums the largest <Z, X - floor I> within the bounds over a changing set of variables.
 class Support {
  public:
-  Support(const Model& model, const arma::mat& Z)
+  Support(const Model& model, const SymmetricMatrix& Z)
       : model_(model), Z_(Z), root_(arma::sqrt(arma::clamp(model.upper.diagonal, 0.0, infinity))) {}
 
-  /// The terms that variable i has with itself and with `others`.
+  /// The terms that variable i has with itself and with `others`. Its column must be an own one.
   [[nodiscard]] double share(arma::uword i, std::span<const arma::uword> others) const {
     double sum = term(i, i);
     for (const arma::uword j : others) {
-      if (j != i) sum += 2.0 * term(std::max(i, j), std::min(i, j));
+      if (j != i) sum += 2.0 * term(j, i);
     }
     return sum;
   }
@@ -42,7 +52,7 @@ class Support {
   }
 
   const Model& model_;
-  const arma::mat& Z_;
+  const SymmetricMatrix& Z_;
   arma::vec root_;
 };
 
@@ -52,45 +62,37 @@ double singular_slack(const Model& model) {
   return std::max(1e-13, 4.0 * epsilon * static_cast<double>(model.n));
 }
 
-bool clears_floor(const Model& model, const arma::mat& X, double slack, double* work) {
-  const std::size_t n = model.n;
-  for_columns(n, [&](std::size_t j) {
-    std::copy_n(X.colptr(j) + j, n - j, work + j * (n + 1));
-    work[j * (n + 1)] += slack * model.unit[j] - model.floor;
-  });
-  return blas::cholesky(n, work);
+bool clears_floor(const Model& model, const SymmetricMatrix& X, double slack, double* work) {
+  return is_definite_with(
+      X, work, [&](std::size_t j) { return X.at(j, j) + (slack * model.unit[j] - model.floor); });
 }
 
-bool is_definite_where_it_varies(const Model& model, const arma::mat& X, double* work) {
-  const std::size_t n = model.n;
-  for_columns(n, [&](std::size_t j) {
-    std::copy_n(X.colptr(j) + j, n - j, work + j * (n + 1));
-    const bool is_zero = X.at(j, j) == 0.0 && X.col(j).is_zero();
-    work[j * (n + 1)] = is_zero ? 1.0 : (1.0 - singular_slack(model)) * X.at(j, j);
-  });
-  return blas::cholesky(n, work);
-}
-
-void clip_to_bounds(const Model& model, arma::mat& X) {
-  for_columns(model.n, [&](std::size_t j) {
-    for (std::size_t i = j; i < model.n; ++i) X.at(i, j) = model.clipped(X.at(i, j), i, j);
+bool is_definite_where_it_varies(const Model& model, const SymmetricMatrix& X, double* work) {
+  return is_definite_with(X, work, [&](std::size_t j) {
+    const bool is_zero = X.at(j, j) == 0.0 && std::all_of(X.column(j), X.column(j) + model.n,
+                                                          [](double x) { return x == 0.0; });
+    return is_zero ? 1.0 : (1.0 - singular_slack(model)) * X.at(j, j);
   });
 }
 
-double weighted_distance(const Model& model, const arma::mat& X) {
-  return std::sqrt(sum_symmetric<1>(model.n, [&](std::size_t i, std::size_t j) {
+void clip_to_bounds(const Model& model, SymmetricMatrix& X) {
+  for_lower(model.layout,
+            [&](std::size_t i, std::size_t j) { X.at(i, j) = model.clipped(X.at(i, j), i, j); });
+}
+
+double weighted_distance(const Model& model, const SymmetricMatrix& X) {
+  return std::sqrt(sum_symmetric<1>(model.layout, [&](std::size_t i, std::size_t j) {
     return std::array{square(model.weight(i, j) * (X.at(i, j) - model.target.at(i, j)))};
   })[0]);
 }
 
-DualValue dual_function(const Model& model, const arma::mat& Z, double reach) {
-  arma::vec root(model.n);
-  for (std::size_t i = 0; i < model.n; ++i) {
-    const double weight = model.weight(i, i);
-    const double within_reach = weight > 0.0 ? model.target(i, i) + reach / weight : infinity;
-    root[i] = std::sqrt(std::max(0.0, std::min(model.upper.diagonal[i], within_reach)));
-  }
-  const auto [dual, size] = sum_symmetric<2>(model.n, [&](std::size_t i, std::size_t j) {
+DualValue dual_function(const Model& model, const SymmetricMatrix& Z, double reach) {
+  const arma::vec root = by_column(model.layout, [&](std::size_t j) {
+    const double weight = model.weight(j, j);
+    const double within_reach = weight > 0.0 ? model.target.at(j, j) + reach / weight : infinity;
+    return std::sqrt(std::max(0.0, std::min(model.upper.diagonal[j], within_reach)));
+  });
+  const auto [dual, size] = sum_symmetric<2>(model.layout, [&](std::size_t i, std::size_t j) {
     const auto [lower, upper] = tightened(model, root, i, j);
     const double weight2 = square(model.weight(i, j));
     const double c = model.target.at(i, j);
@@ -124,34 +126,44 @@ double distance_gap(const Model& model, double distance, double lower_bound, boo
 }
 
 double avoidable_gap(const Model& model, double distance, double lower_bound) {
-  const double forced = dual_function(model, arma::zeros(model.n, model.n), distance).value;
+  const double forced = dual_function(model, {model.layout, 0.0}, distance).value;
   const auto beyond = [=](double length) { return as_distance(0.5 * square(length) - forced); };
   return distance_gap(model, beyond(distance), beyond(lower_bound));
 }
 
-RoomLimit limit_room(const Model& model, const arma::mat& Z) {
+RoomLimit limit_room(const Model& model, SymmetricMatrix Z) {
   const double goal = -singular_slack(model);
+  Z.mirror();
+  const arma::vec diagonal = Z.diagonal();
+  const arma::vec forces = diagonal % model.unit;
   // A variable whose diagonal has no upper bound can never be part of a contradiction.
   std::vector<arma::uword> order;
-  for (const arma::uword i : arma::uvec(arma::sort_index(Z.diag() % model.unit, "descend"))) {
-    if (Z(i, i) > 0.0 && model.upper.diagonal[i] < infinity) order.push_back(i);
+  std::vector<std::size_t> place(model.n, 0);
+  for (const arma::uword i : arma::uvec(arma::sort_index(forces, "descend"))) {
+    if (!(diagonal[i] > 0.0 && model.upper.diagonal[i] < infinity)) continue;
+    place[i] = order.size();
+    order.push_back(i);
   }
   const Support support(model, Z);
+  const arma::vec shares = by_column(model.layout, [&](std::size_t j) {
+    return support.share(j, std::span(order).first(place[j]));
+  });
   double limit = infinity;
   double sum = 0.0;
   double trace = 0.0;
   std::size_t count = 0;
   for (; count < order.size() && limit >= goal; ++count) {
-    sum += support.share(order[count], std::span(order).first(count));
-    trace += Z(order[count], order[count]) * model.unit[order[count]];
+    sum += shares[order[count]];
+    trace += forces[order[count]];
     limit = std::min(limit, sum / trace);
   }
   if (limit >= goal) return {limit};
 
   order.resize(count);
   for (std::size_t k = count; k-- > 0 && order.size() > 1;) {
-    const double fewer_sum = sum - support.share(order[k], order);
-    const double fewer_trace = trace - Z(order[k], order[k]) * model.unit[order[k]];
+    const double fewer_sum =
+        sum - from_owner(model.layout, order[k], [&] { return support.share(order[k], order); });
+    const double fewer_trace = trace - forces[order[k]];
     if (!(fewer_sum < goal * fewer_trace - 16.0 * epsilon * std::abs(sum))) continue;
     sum = fewer_sum;
     trace = fewer_trace;
@@ -159,10 +171,9 @@ RoomLimit limit_room(const Model& model, const arma::mat& Z) {
   }
   std::sort(order.begin(), order.end());
   const arma::uvec variables(order);
-  arma::mat certificate(model.n, model.n, arma::fill::zeros);
-  certificate(variables, variables) =
-      Z(variables, variables) / arma::trace(Z(variables, variables));
-  return {sum / trace, Conflict{std::move(order), std::move(certificate)}};
+  SymmetricMatrix block = Z.select(variables);
+  block.own() /= arma::accu(diagonal(variables));
+  return {sum / trace, Conflict{std::move(order), block.embed(variables, model.n)}};
 }
 
 }  // namespace svip::detail::calibration

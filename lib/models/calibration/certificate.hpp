@@ -14,16 +14,16 @@ namespace svip::detail::calibration {
 /// be.
 double singular_slack(const Model& model);
 
-/// Whether X - floor I + slack diag(unit) has a Cholesky factor. `work` holds n^2 numbers.
-bool clears_floor(const Model& model, const arma::mat& X, double slack, double* work);
+/// Whether X - floor I + slack diag(unit) has a Cholesky factor. `work` holds a square.
+bool clears_floor(const Model& model, const SymmetricMatrix& X, double slack, double* work);
 
 /// Whether X is positive definite beyond doubt, apart from rows that are all zero.
-bool is_definite_where_it_varies(const Model& model, const arma::mat& X, double* work);
+bool is_definite_where_it_varies(const Model& model, const SymmetricMatrix& X, double* work);
 
-void clip_to_bounds(const Model& model, arma::mat& X);
+void clip_to_bounds(const Model& model, SymmetricMatrix& X);
 
 /// |W o (X - C)|_F.
-double weighted_distance(const Model& model, const arma::mat& X);
+double weighted_distance(const Model& model, const SymmetricMatrix& X);
 
 struct DualValue {
   double value = 0.0;  ///< less `rounding`, so that it errs downwards
@@ -32,7 +32,7 @@ struct DualValue {
 
 /// The minimum over the bounds of 1/2 |W o (X - C)|^2 - <Z, X - floor I>. `reach` is a distance
 /// that the optimum does not exceed.
-DualValue dual_function(const Model& model, const arma::mat& Z, double reach);
+DualValue dual_function(const Model& model, const SymmetricMatrix& Z, double reach);
 
 /// The distance at which the objective has this value.
 inline double as_distance(double objective) {
@@ -55,7 +55,7 @@ double avoidable_gap(const Model& model, double distance, double lower_bound);
 struct Conflict {
   std::vector<arma::uword> variables{};
   /// Positive semidefinite, with trace 1, and zero outside their rows and columns.
-  arma::mat certificate{};
+  SymmetricMatrix certificate{};
 };
 
 struct RoomLimit {
@@ -66,6 +66,6 @@ struct RoomLimit {
 };
 
 /// What a principal submatrix of the positive semidefinite Z proves.
-RoomLimit limit_room(const Model& model, const arma::mat& Z);
+RoomLimit limit_room(const Model& model, SymmetricMatrix Z);
 
 }  // namespace svip::detail::calibration

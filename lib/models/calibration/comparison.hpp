@@ -3,12 +3,12 @@
 #include <armadillo>
 #include <vector>
 
-#include "svip/calibrate.hpp"
+#include "models/calibration/statement.hpp"
 
 namespace svip::detail::calibration {
 
 /// A result beside its input, for people to read. A covariance is compared on the correlation
-/// scale.
+/// scale. Every call is collective.
 class Comparison {
  public:
   struct Move {
@@ -18,12 +18,12 @@ class Comparison {
     double after = 0.0;
   };
 
-  Comparison(const Calibration& problem, const arma::mat& result);
+  Comparison(const Statement& statement, const arma::mat& result);
 
   /// The entries that moved most, largest first. Missing ones do not count.
   [[nodiscard]] std::vector<Move> largest_moves(std::size_t count) const;
-  /// Zero where the input is missing.
-  [[nodiscard]] arma::mat changes() const;
+  /// At most `side` x `side` cells, each the change of largest size among those that it covers.
+  [[nodiscard]] arma::mat changes(std::size_t side) const;
   /// Ascending. Missing entries count as zero.
   [[nodiscard]] arma::vec spectrum_before() const;
   [[nodiscard]] arma::vec spectrum_after() const;
@@ -33,10 +33,11 @@ class Comparison {
  private:
   [[nodiscard]] double before(std::size_t i, std::size_t j) const;
   [[nodiscard]] double after(std::size_t i, std::size_t j) const;
-  [[nodiscard]] arma::mat matrix_after() const;
+  [[nodiscard]] SymmetricMatrix matrix_after() const;
 
-  const arma::mat& input_;
-  const arma::mat& result_;
+  Layout layout_;
+  SymmetricMatrix input_;
+  Cells result_;
   arma::vec scale_;
 };
 

@@ -1,6 +1,5 @@
 #include "models/calibration/diagonal_dual.hpp"
 
-#include "linalg/blas.hpp"
 #include "models/calibration/repair.hpp"
 
 namespace svip::detail::calibration {
@@ -13,36 +12,33 @@ DiagonalDual::DiagonalDual(const Model& model, double margin)
 
 arma::vec DiagonalDual::start(const Estimate& estimate) const {
   if (estimate.multiplier.empty()) return arma::zeros(model_.n);
-  return -estimate.multiplier.diag() / arma::square(model_.typical_weight * d_);
+  return -estimate.multiplier.diagonal() / arma::square(model_.typical_weight * d_);
 }
 
 arma::mat DiagonalDual::multiply(const arma::mat& V) const {
-  const arma::mat scaled = V.each_col() % d_;
-  arma::mat product(arma::size(V), arma::fill::none);
-  blas::gemm(blas::Transpose::no, model_.n, V.n_cols, model_.n, model_.target.memptr(),
-             scaled.memptr(), product.memptr());
+  arma::mat product = model_.target.times(V.each_col() % d_);
   product.each_col() %= d_;
-  return product + V.each_col() % (b_ - arma::square(d_) % model_.target.diag());
+  return product + V.each_col() % (b_ - arma::square(d_) % model_.target.diagonal());
 }
 
 void DiagonalDual::finish(Estimate& estimate, Run& run) const {
   const std::size_t n = model_.n;
-  arma::mat& X = estimate.matrix;
-  arma::mat& Z = estimate.multiplier;
-  const arma::vec diagonal = X.diag();
+  SymmetricMatrix& X = estimate.matrix;
+  SymmetricMatrix& Z = estimate.multiplier;
+  const arma::vec diagonal = X.diagonal();
+  const arma::vec forces = Z.diagonal();
   arma::vec to_model = arma::sqrt((model_.unit - floor_) / diagonal);
   to_model(arma::find(diagonal <= 0.0)).zeros();
   const arma::vec inverse_root = 1.0 / arma::sqrt(model_.unit);
   // As in the splitting routes, a gradient step is 1 / (weight + penalty) long. The cap, far above
   // what correlations cause, keeps one huge entry from excusing the errors of all others.
   constexpr double largest_penalty = 100.0;
-  arma::vec root_penalty = arma::sqrt(Z.diag() / b_);
+  arma::vec root_penalty = arma::sqrt(forces / b_);
   if (!model_.is_graded)
-    root_penalty.fill(std::sqrt(std::min(arma::trace(Z) / arma::accu(b_), largest_penalty)));
+    root_penalty.fill(std::sqrt(std::min(arma::accu(forces) / arma::accu(b_), largest_penalty)));
   const double objective_scale = square(model_.typical_weight);
 
-  arma::vec column_errors(n);
-  for_columns(n, [&](std::size_t j) {
+  const arma::vec column_errors = by_column(layout(), [&](std::size_t j) {
     double largest = 0.0;
     for (std::size_t i = j + 1; i < n; ++i) {
       const double scale = d_[i] * d_[j];
@@ -54,7 +50,7 @@ void DiagonalDual::finish(Estimate& estimate, Run& run) const {
     }
     X.at(j, j) = model_.unit[j];
     Z.at(j, j) *= objective_scale * square(d_[j]);
-    column_errors[j] = largest;
+    return largest;
   });
   run.record({.primal = 0.0, .dual = max_norm(column_errors)});
 }

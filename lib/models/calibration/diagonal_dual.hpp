@@ -18,6 +18,7 @@ class DiagonalDual {
   /// The margin, relative to the diagonal, is added to the floor.
   DiagonalDual(const Model& model, double margin);
 
+  [[nodiscard]] const Layout& layout() const { return model_.layout; }
   [[nodiscard]] const arma::vec& b() const { return b_; }
   /// y for an estimate; zero if it has no multiplier.
   [[nodiscard]] arma::vec start(const Estimate& estimate) const;
@@ -25,13 +26,12 @@ class DiagonalDual {
   /// Writes the lower triangle of G + diag(y).
   template <class T>
   void write(const arma::vec& y, T* matrix) const {
-    const std::size_t n = model_.n;
-    for_columns(n, [&](std::size_t j) {
-      const double* target = model_.target.colptr(j);
-      for (std::size_t i = j + 1; i < n; ++i) {
-        matrix[i + j * n] = static_cast<T>(d_[i] * d_[j] * target[i]);
-      }
-      matrix[j * (n + 1)] = static_cast<T>(b_[j] + y[j]);
+    for_columns(layout(), [&](std::size_t j) {
+      const double* target = model_.target.column(j);
+      T* column = matrix + layout().index(0, j);
+      for (std::size_t i = j + 1; i < model_.n; ++i)
+        column[i] = static_cast<T>(d_[i] * d_[j] * target[i]);
+      column[j] = static_cast<T>(b_[j] + y[j]);
     });
   }
 
@@ -44,19 +44,17 @@ class DiagonalDual {
   /// The finished estimate of a decomposition of G + diag(y).
   template <class T>
   void write_estimate(SymmetricEigen<T>& eigen, Estimate& estimate, Run& run) const {
-    const std::size_t n = model_.n;
     for (const Side side : {Side::positive, Side::negative}) {
-      arma::mat& to = side == Side::positive ? estimate.matrix : estimate.multiplier;
-      to.set_size(n, n);
+      SymmetricMatrix& to = side == Side::positive ? estimate.matrix : estimate.multiplier;
+      if (to.empty()) to = SymmetricMatrix(layout());
       const T* part = eigen.rebuild(side);
-      for_packed(n, [&](std::size_t, std::size_t i, std::size_t j, double) {
-        to.at(i, j) = part[i + j * n];
-      });
+      for_lower(layout(),
+                [&](std::size_t i, std::size_t j) { to.at(i, j) = part[layout().index(i, j)]; });
     }
     finish(estimate, run);
   }
   /// Whether a finished estimate solves the model. Its multiplier goes to the bound; if it does
-  /// not, it gets the best one back. `work` holds n^2 numbers.
+  /// not, it gets the best one back. `work` holds a square.
   bool confirm(Estimate& estimate, Run& run, BestBound& bound, double* work,
                bool at_rounding = false) const;
 

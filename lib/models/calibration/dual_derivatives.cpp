@@ -1,62 +1,77 @@
 #include "models/calibration/dual_derivatives.hpp"
 
+#include <algorithm>
+
 #include "linalg/vector.hpp"
 
 namespace svip::detail::calibration {
 namespace {
 
+using blas::Transpose;
+
 /// out = diag(h) columns.
 template <class T>
-void scale_rows(const arma::vec& h, const T* columns, std::size_t count, T* out) {
-  const std::size_t n = h.n_elem;
-  for_parts(count, threads_for(n * count), [&](int, std::size_t begin, std::size_t end) {
-    for (std::size_t k = begin; k < end; ++k) {
-      for (std::size_t i = 0; i < n; ++i)
-        out[i + k * n] = static_cast<T>(h[i]) * columns[i + k * n];
-    }
+void scale_rows(const arma::vec& h, const Panel<T>& columns, const Panel<T>& out) {
+  out.for_own([&](std::size_t k) {
+    std::transform(h.begin(), h.end(), columns.column(k), out.column(k),
+                   [](double factor, T entry) { return static_cast<T>(factor) * entry; });
   });
+}
+
+/// diagonal = diag(L R'), where column k counts weight(k) times.
+template <class T, class Weight>
+void diagonal_of_product(const Panel<T>& left, const Panel<T>& right, const Weight& weight,
+                         arma::vec& diagonal) {
+  diagonal.zeros();
+  left.for_own_in_order([&](std::size_t k) {
+    const double factor = weight(k);
+    const T* a = left.column(k);
+    const T* b = right.column(k);
+    for (std::size_t i = 0; i < left.rows; ++i) diagonal[i] += factor * a[i] * b[i];
+  });
+  left.layout.team().add_up(diagonal);
 }
 
 /// For each k of one side: t_ik, the sum of Q_il^2 / |value_k - value_l| over the other side.
 template <class T>
-const T* pulls_on(SymmetricEigen<T>& eigen, Side side) {
-  const std::size_t n = eigen.values().n_elem;
-  const Side other = side == Side::positive ? Side::negative : Side::positive;
-  const std::size_t own_count = eigen.count(side);
-  const std::size_t other_count = eigen.count(other);
+Panel<T> pulls_on(SymmetricEigen<T>& eigen, Side side) {
   const T* own_values = eigen.values().memptr() + eigen.first(side);
-  const T* other_values = eigen.values().memptr() + eigen.first(other);
-  const T* other_vectors = eigen.vectors().memptr() + n * eigen.first(other);
-  T* shares = eigen.workspace();
-  T* inverse_gaps = shares + n * other_count;
-  T* pulls = inverse_gaps + other_count * own_count;
-  for_entries(n * other_count,
-              [=](std::size_t k) { shares[k] = other_vectors[k] * other_vectors[k]; });
-  for (std::size_t k = 0; k < own_count; ++k) {
-    for (std::size_t l = 0; l < other_count; ++l)
-      inverse_gaps[l + k * other_count] = 1 / std::abs(own_values[k] - other_values[l]);
-  }
-  std::fill_n(pulls, n * own_count, T{0});
-  blas::gemm(blas::Transpose::no, n, own_count, other_count, shares, inverse_gaps, pulls);
+  const T* other_values = eigen.values().memptr() + eigen.first(opposite(side));
+  const Panel<T> others = eigen.on(opposite(side), eigen.basis());
+  const Panel<T> shares = eigen.on(opposite(side), eigen.square(0));
+  const Panel<T> pulls = eigen.on(side, eigen.square(0));
+  const Panel<T> inverse_gaps = eigen.on(side, eigen.square(1)).some_rows(0, others.columns);
+  shares.for_own([&](std::size_t l) {
+    std::transform(others.column(l), others.column(l) + others.rows, shares.column(l),
+                   [](T entry) { return entry * entry; });
+  });
+  inverse_gaps.for_own([&](std::size_t k) {
+    std::transform(other_values, other_values + others.columns, inverse_gaps.column(k),
+                   [own = own_values[k]](T other) { return 1 / std::abs(own - other); });
+    std::fill_n(pulls.column(k), pulls.rows, T{0});
+  });
+  kernels_of<T>(eigen.layout()).gemm(Transpose::no, shares, inverse_gaps, 0, pulls);
   return pulls;
 }
 
 }  // namespace
 
 template <class T>
+void find_positive_diagonal(const SymmetricEigen<T>& eigen, arma::vec& diagonal) {
+  const Panel<const T> vectors = eigen.on(Side::positive, eigen.basis());
+  diagonal_of_product(
+      vectors, vectors, [&](std::size_t k) { return eigen.values()[vectors.first + k]; }, diagonal);
+}
+
+template <class T>
 void multiply_jacobian(SymmetricEigen<T>& eigen, const arma::vec& h, arma::vec& product) {
-  const std::size_t n = h.n_elem;
   const Side side = eigen.smaller_side();
-  const std::size_t rank = eigen.count(side);
-  const T* side_vectors = eigen.vectors().memptr() + n * eigen.first(side);
-  T* thin = eigen.workspace();
-  scale_rows(h, side_vectors, rank, thin);
-  eigen.differentiate(thin, thin + n * rank);
-  product.zeros();
-  for (std::size_t k = 0; k < rank; ++k) {
-    for (std::size_t i = 0; i < n; ++i)
-      product[i] += 2.0 * thin[i + k * n] * side_vectors[i + k * n];
-  }
+  const Panel<T> vectors = eigen.on(side, eigen.basis());
+  const Panel<T> thin = eigen.on(side, eigen.square(0));
+  scale_rows(h, vectors, thin);
+  eigen.differentiate(thin, eigen.on(side, eigen.square(1)));
+  diagonal_of_product(
+      thin, vectors, [](std::size_t) { return 2.0; }, product);
   if (side == Side::negative) product = h - product;
 }
 
@@ -64,25 +79,20 @@ void multiply_jacobian(SymmetricEigen<T>& eigen, const arma::vec& h, arma::vec& 
 /// side, and 2 value_k / (value_k - value_l) across.
 void multiply_graded_jacobian(SymmetricEigen<double>& eigen, const arma::vec& h,
                               arma::vec& product) {
-  const std::size_t n = h.n_elem;
-  const std::size_t negatives = eigen.count(Side::negative);
-  const std::size_t rank = n - negatives;
+  const Kernels<double>& kernels = kernels_of<double>(eigen.layout());
   const double* values = eigen.values().memptr();
-  const double* Q = eigen.vectors().memptr();
-  const double* P = Q + n * negatives;
-  double* thin = eigen.workspace();
-  double* core = thin + n * rank;
-  scale_rows(h, P, rank, thin);
-  blas::gemm(blas::Transpose::yes, n, rank, n, Q, thin, core);
-  for (std::size_t k = 0; k < rank; ++k) {
-    const double own = values[negatives + k];
-    for (std::size_t l = 0; l < negatives; ++l) core[l + k * n] *= 2.0 * own / (own - values[l]);
-  }
-  blas::gemm(blas::Transpose::no, n, rank, n, Q, core, thin);
-  product.zeros();
-  for (std::size_t k = 0; k < rank; ++k) {
-    for (std::size_t i = 0; i < n; ++i) product[i] += thin[i + k * n] * P[i + k * n];
-  }
+  const Panel<double> P = eigen.on(Side::positive, eigen.basis());
+  const Panel<double> thin = eigen.on(Side::positive, eigen.square(0));
+  const Panel<double> core = eigen.on(Side::positive, eigen.square(1));
+  scale_rows(h, P, thin);
+  kernels.gemm(Transpose::yes, eigen.basis(), thin, 0.0, core);
+  core.for_own([&](std::size_t k) {
+    const double own = values[P.first + k];
+    for (std::size_t l = 0; l < P.first; ++l) core.at(l, k) *= 2.0 * own / (own - values[l]);
+  });
+  kernels.gemm(Transpose::no, eigen.basis(), core, 0.0, thin);
+  diagonal_of_product(
+      thin, P, [](std::size_t) { return 1.0; }, product);
 }
 
 /// With s_ik = Q_ik^2, over the positive side and over both:
@@ -93,17 +103,15 @@ template <class T>
 void fit_parabolas(SymmetricEigen<T>& eigen, arma::vec& slope, arma::vec& bend) {
   const std::size_t n = slope.n_elem;
   // Calls visit(i, s_ik, t_ik, |value_k|); each thread has its own rows.
-  const auto for_terms = [&](Side side, const T* pulls, const auto& visit) {
-    const std::size_t first = eigen.first(side);
-    const std::size_t count = eigen.count(side);
-    for_parts(n, threads_for(n * count), [&](int, std::size_t begin, std::size_t end) {
-      for (std::size_t k = 0; k < count; ++k) {
-        const T* vector = eigen.vectors().colptr(first + k);
-        const double size = std::abs(eigen.values()[first + k]);
+  const auto for_terms = [&](const Panel<T>& pulls, const auto& visit) {
+    for_parts(n, threads_for(n * pulls.columns), [&](int, std::size_t begin, std::size_t end) {
+      pulls.for_own_in_order([&](std::size_t k) {
+        const T* vector = eigen.basis().column(pulls.first + k);
+        const T* pull = pulls.column(k);
+        const double size = std::abs(eigen.values()[pulls.first + k]);
 #pragma omp simd
-        for (std::size_t i = begin; i < end; ++i)
-          visit(i, square(vector[i]), pulls[i + k * n], size);
-      }
+        for (std::size_t i = begin; i < end; ++i) visit(i, square(vector[i]), pull[i], size);
+      });
     });
   };
   const auto add_bend = [to = bend.memptr()](std::size_t i, double s, double t, double size) {
@@ -112,15 +120,19 @@ void fit_parabolas(SymmetricEigen<T>& eigen, arma::vec& slope, arma::vec& bend) 
   double* slopes = slope.memptr();
   slope.zeros();
   bend.zeros();
-  for_terms(Side::negative, pulls_on(eigen, Side::negative), add_bend);
-  const T* pulls = pulls_on(eigen, Side::positive);
-  for_terms(Side::positive, pulls,
-            [=](std::size_t i, double s, double, double) { slopes[i] += s; });
-  slope %= slope;
-  for_terms(Side::positive, pulls, [=](std::size_t i, double s, double t, double size) {
+  for_terms(pulls_on(eigen, Side::negative), add_bend);
+  const Panel<T> pulls = pulls_on(eigen, Side::positive);
+  for_terms(pulls, [=](std::size_t i, double s, double, double) { slopes[i] += s; });
+  const Team& team = eigen.layout().team();
+  team.add_up(slope);
+  // Each process adds its terms to a share of the square.
+  slope %= slope / static_cast<double>(team.size());
+  for_terms(pulls, [=](std::size_t i, double s, double t, double size) {
     slopes[i] += 2.0 * s * t * size;
     add_bend(i, s, t, size);
   });
+  team.add_up(slope);
+  team.add_up(bend);
 }
 
 /// In the basis Q the matrix is M = diag(values) + Q' diag(h) Q. The columns of [I; -R'] and [R;
@@ -131,13 +143,14 @@ bool perturb_parts(SymmetricEigen<double>& eigen, const arma::vec& h) {
   const std::size_t negatives = eigen.count(Side::negative);
   const std::size_t positives = n - negatives;
   const double* values = eigen.values().memptr();
-  double* Q = eigen.vectors().memptr();
-  double* M = eigen.workspace();
-  double* work = M + n * n;
-  scale_rows(h, Q, n, work);
-  blas::gemm(blas::Transpose::yes, n, n, n, Q, work, M);
-  for_columns(n, [=](std::size_t j) {
-    double* column = M + j * n;
+  const Backend& backend = eigen.layout().backend();
+  const Panel<double> Q = eigen.basis();
+  const Panel<double> M = eigen.square(0);
+  const Panel<double> work = eigen.square(1);
+  scale_rows(h, Q, work);
+  backend.kernels<double>().gemm(Transpose::yes, Q, work, 0.0, M);
+  M.for_own([=](std::size_t j) {
+    double* column = M.column(j);
     column[j] += values[j];
     for (std::size_t i = 0; i < n; ++i) {
       if ((i < negatives) != (j < negatives)) {
@@ -147,17 +160,21 @@ bool perturb_parts(SymmetricEigen<double>& eigen, const arma::vec& h) {
       }
     }
   });
-  double* right = M + negatives * n;
-  if (!blas::cholesky(negatives, M, n) || !blas::cholesky(positives, right + negatives, n))
-    return false;
-  blas::multiply_by_factor(positives, negatives, M, M + negatives, n);
-  blas::multiply_by_factor(negatives, positives, right + negatives, right, n);
-  blas::gemm(blas::Transpose::no, n, n, n, Q, M, work);
-  assign({Q, n * n}, {work, n * n});
+  const Panel<double> left = eigen.on(Side::negative, M);
+  const Panel<double> right = eigen.on(Side::positive, M);
+  const Panel<double> left_factor = left.some_rows(0, negatives);
+  const Panel<double> right_factor = right.some_rows(negatives, positives);
+  if (!backend.cholesky(left_factor) || !backend.cholesky(right_factor)) return false;
+  backend.multiply_by_factor(left_factor, left.some_rows(negatives, positives));
+  backend.multiply_by_factor(right_factor, right.some_rows(0, negatives));
+  backend.kernels<double>().gemm(Transpose::no, Q, M, 0.0, work);
+  assign(eigen.vectors(), {work.data, eigen.vectors().n_elem});
   eigen.values().transform([](double value) { return value < 0.0 ? -1.0 : 1.0; });
   return true;
 }
 
+template void find_positive_diagonal(const SymmetricEigen<float>&, arma::vec&);
+template void find_positive_diagonal(const SymmetricEigen<double>&, arma::vec&);
 template void multiply_jacobian(SymmetricEigen<float>&, const arma::vec&, arma::vec&);
 template void multiply_jacobian(SymmetricEigen<double>&, const arma::vec&, arma::vec&);
 template void fit_parabolas(SymmetricEigen<float>&, arma::vec&, arma::vec&);

@@ -8,6 +8,9 @@
 /// use the decomposition's workspace.
 namespace svip::detail::calibration {
 
+template <class T>
+void find_positive_diagonal(const SymmetricEigen<T>& eigen, arma::vec& diagonal);
+
 /// product = the derivative of diag(X) along h.
 template <class T>
 void multiply_jacobian(SymmetricEigen<T>& eigen, const arma::vec& h, arma::vec& product);

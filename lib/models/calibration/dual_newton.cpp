@@ -21,7 +21,7 @@ class NewtonStage {
         y_(y),
         run_(run),
         n_(y.n_elem),
-        eigen_(n_),
+        eigen_(dual.layout()),
         gradient_(n_),
         step_(n_),
         preconditioner_(n_),
@@ -45,13 +45,9 @@ class NewtonStage {
     y_ += shift;
 
     theta_ = -dot(b_, y_);
-    gradient_ = -b_;
-    for (std::size_t k = eigen_.first(Side::positive); k < n_; ++k) {
-      const double value = eigen_.values()[k];
-      const T* vector = eigen_.vectors().colptr(k);
-      theta_ += 0.5 * value * value;
-      for (std::size_t i = 0; i < n_; ++i) gradient_[i] += value * square(vector[i]);
-    }
+    for (const double value : eigen_.values()) theta_ += 0.5 * square(std::max(value, 0.0));
+    find_positive_diagonal(eigen_, gradient_);
+    gradient_ -= b_;
     error_ = largest_of(n_, [&](std::size_t i) { return gradient_[i] / b_[i]; });
   }
 
@@ -120,7 +116,7 @@ class NewtonStage {
     dual_.write_estimate(eigen_, latest, run_);
   }
 
-  [[nodiscard]] T* workspace() { return eigen_.workspace(); }
+  [[nodiscard]] T* workspace() { return eigen_.square(0).data; }
 
  private:
   /// Preconditioned conjugate gradients for the right side in residual_, to an accuracy that keeps
@@ -179,9 +175,14 @@ bool stop_at_limit(NewtonStage<T>& stage, bool offers_all, Run& run, Estimate& l
   return limit;
 }
 
+double largest_entry_of(const Model& model) {
+  return model.layout.team().max(max_norm(model.target.own()));
+}
+
 /// Entries of about the size of correlations, with even weights, take full steps throughout.
 bool takes_full_steps(const Model& model, const DiagonalDual& dual) {
-  return dual.b().max() < 100.0 * dual.b().min() && max_norm(model.target) < 2.0 * model.unit.max();
+  return dual.b().max() < 100.0 * dual.b().min() &&
+         largest_entry_of(model) < 2.0 * model.unit.max();
 }
 
 /// Brings y to where one more step should finish, unless the run ends first.
@@ -208,7 +209,7 @@ Finding run_dual_newton(const Model& model, Estimate start, Run& run, BestBound&
   const bool offers_all = model.n < 64 || !takes_full_steps(model, dual);
   const bool suits_single = model.n >= 64 && start.multiplier.empty() &&
                             dual.b().max() < 100.0 * dual.b().min() &&
-                            max_norm(model.target) < 100.0 * model.unit.min();
+                            largest_entry_of(model) < 100.0 * model.unit.min();
   Estimate latest = std::move(start);
   const auto found = [&](Finding::Kind kind) { return Finding{kind, std::move(latest)}; };
   if (suits_single) {

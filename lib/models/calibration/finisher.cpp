@@ -9,10 +9,10 @@ Finisher::Finisher(const Model& model, const ScaledProblem& problem, FlooredCone
     : model_(model),
       problem_(problem),
       cone_(cone),
-      packed_work_(packed_size(model.n), arma::fill::none) {}
+      packed_work_(packed_size(model.layout), arma::fill::none) {}
 
-arma::mat Finisher::multiplier(View normal, double scale) const {
-  arma::mat Z;
+SymmetricMatrix Finisher::multiplier(View normal, double scale) const {
+  SymmetricMatrix Z;
   problem_.unpack_multiplier(normal, scale, Z);
   return Z;
 }
@@ -24,9 +24,9 @@ Estimate Finisher::estimate(const Candidate& candidate) const {
   return latest;
 }
 
-std::optional<arma::mat> Finisher::valid_matrix(const Candidate& candidate, double margin,
-                                                double room) const {
-  arma::mat X;
+std::optional<SymmetricMatrix> Finisher::valid_matrix(const Candidate& candidate, double margin,
+                                                      double room) const {
+  SymmetricMatrix X;
   problem_.unpack_matrix(candidate.box_point, X);
   clip_to_bounds(model_, X);
   const double slack = singular_slack(model_);
@@ -36,9 +36,9 @@ std::optional<arma::mat> Finisher::valid_matrix(const Candidate& candidate, doub
     snap_to_multiplier(model_, multiplier(cone_.normal(), candidate.multiplier_scale), share, X);
   }
   const bool forced_singular = cone_.has_face() || room <= 4.0 * slack;
-  arma::mat work(model_.n, model_.n, arma::fill::none);
+  SymmetricMatrix work(model_.layout);
   if (!clears_floor(model_, X, forced_singular ? slack : -std::min(slack, 0.5 * margin),
-                    work.memptr())) {
+                    work.data())) {
     return std::nullopt;
   }
   return X;
@@ -47,13 +47,13 @@ std::optional<arma::mat> Finisher::valid_matrix(const Candidate& candidate, doub
 std::optional<Estimate> Finisher::repaired(const Candidate& candidate, Source source) const {
   Estimate latest = estimate(candidate);
   if (source == Source::cone_point) {
-    arma::mat& X = latest.matrix;
-    const arma::vec diagonal = X.diag();
+    SymmetricMatrix& X = latest.matrix;
+    const arma::vec diagonal = X.diagonal();
     problem_.unpack_matrix(candidate.cone_point, X);
-    const arma::vec scale = arma::sqrt(diagonal / X.diag());
+    const arma::vec scale = arma::sqrt(diagonal / X.diagonal());
     if (!scale.is_finite()) return std::nullopt;
-    for_lower_tiles(model_.n,
-                    [&](std::size_t i, std::size_t j) { X.at(i, j) *= scale[i] * scale[j]; });
+    for_lower(model_.layout,
+              [&](std::size_t i, std::size_t j) { X.at(i, j) *= scale[i] * scale[j]; });
   }
   if (!repair(model_, latest.matrix, false)) return std::nullopt;
   make_semidefinite(model_, latest.multiplier);
@@ -63,14 +63,14 @@ std::optional<Estimate> Finisher::repaired(const Candidate& candidate, Source so
 void Finisher::offer_multiplier(const Candidate& candidate, BestBound& bound) const {
   // An expansion's multiplier is too far from the cone to bound anything cheaply.
   if (cone_.normal_error() == infinity) return;
-  arma::mat Z = multiplier(cone_.normal(), candidate.multiplier_scale);
-  Z.diag() += cone_.normal_error() * candidate.multiplier_scale * problem_.objective_scale *
-              arma::square(problem_.d);
+  SymmetricMatrix Z = multiplier(cone_.normal(), candidate.multiplier_scale);
+  Z.add_to_diagonal(cone_.normal_error() * candidate.multiplier_scale * problem_.objective_scale *
+                    arma::square(problem_.d));
   // On a face Z is semidefinite only within it, which a Cholesky factorisation cannot check.
   bound.offer(std::move(Z), cone_.has_face() ? BestBound::Sign::certain : BestBound::Sign::likely);
 }
 
-std::optional<arma::mat> Finisher::certain_multiplier(const Candidate& candidate) {
+std::optional<SymmetricMatrix> Finisher::certain_multiplier(const Candidate& candidate) {
   if (!cone_.certain_normal(packed_work_)) return std::nullopt;
   return multiplier(packed_work_, candidate.multiplier_scale);
 }

@@ -21,8 +21,8 @@ class Finisher {
   [[nodiscard]] Estimate estimate(const Candidate& candidate) const;
 
   /// Y, if it is valid as it is. The cone has `margin`, and the constraints leave at most `room`.
-  [[nodiscard]] std::optional<arma::mat> valid_matrix(const Candidate& candidate, double margin,
-                                                      double room) const;
+  [[nodiscard]] std::optional<SymmetricMatrix> valid_matrix(const Candidate& candidate,
+                                                            double margin, double room) const;
   /// Y, or X scaled to the diagonal of Y, moved until it is valid; with a multiplier raised until
   /// it is positive semidefinite. Mending Y moves all entries alike, whatever their weights. X
   /// needs no mending unless it breaks a bound.
@@ -31,14 +31,14 @@ class Finisher {
   /// Offers the multiplier of the last projection, unless that was too rough.
   void offer_multiplier(const Candidate& candidate, BestBound& bound) const;
   /// One that is positive semidefinite beyond doubt, if the last decomposition was exact.
-  std::optional<arma::mat> certain_multiplier(const Candidate& candidate);
+  std::optional<SymmetricMatrix> certain_multiplier(const Candidate& candidate);
 
   /// If the two sets do not meet, X - Y tends to a positive semidefinite matrix that separates
   /// them.
   RoomLimit separate(const Candidate& candidate);
 
  private:
-  [[nodiscard]] arma::mat multiplier(View normal, double scale) const;
+  [[nodiscard]] SymmetricMatrix multiplier(View normal, double scale) const;
 
   const Model& model_;
   const ScaledProblem& problem_;

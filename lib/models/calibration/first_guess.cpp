@@ -7,22 +7,23 @@ namespace svip::detail::calibration {
 namespace {
 
 FirstGuess project_with_trace(const ScaledProblem& problem) {
-  const std::size_t n = problem.n;
+  const Layout& layout = problem.layout;
   arma::vec pulled = problem.target;
   const double size = std::max(max_norm(pulled), 1.0);
   double trace = 0.0;
-  for (std::size_t j = 0; j < n; ++j) {
-    const std::size_t k = packed_column(n, j);
+  for_columns_in_order(layout, [&](std::size_t j) {
+    const std::size_t k = packed_column(layout, j);
     trace += pulled[k] = std::max(0.0, clip(pulled[k], problem.lower[k], problem.upper[k]));
-  }
-  SymmetricEigen<float> eigen(n);
+  });
+  trace = layout.team().sum(trace);
+  SymmetricEigen<float> eigen(layout);
   eigen.decompose([&](float* matrix) {
-    unpack_lower(n, matrix, [&](std::size_t k) { return pulled[k] / size; });
+    unpack_lower(layout, matrix, [&](std::size_t k) { return pulled[k] / size; });
   });
   eigen.values() += static_cast<float>(shift_for_trace(eigen.values(), trace / size));
   FirstGuess guess{arma::vec(pulled.n_elem, arma::fill::none), std::move(pulled)};
-  pack_lower(n, eigen.rebuild(Side::positive), guess.matrix.memptr());
-  pack_lower(n, eigen.rebuild(Side::negative), guess.multiplier.memptr());
+  pack_lower(layout, eigen.rebuild(Side::positive), guess.matrix.memptr());
+  pack_lower(layout, eigen.rebuild(Side::negative), guess.multiplier.memptr());
   guess.matrix *= size;
   // Bounds take over some of the force that the cone bears here alone.
   guess.multiplier *= 0.7 * size;

@@ -21,7 +21,8 @@ struct FixedBlocks {
   arma::vec weakest;
 };
 
-/// Looks at maximal blocks, found greedily, within a budget of a few decompositions.
-FixedBlocks inspect_fixed_blocks(const Model& model);
+/// Looks at maximal blocks, found greedily, within a budget of a few decompositions. Those with
+/// `ample_room` are passed over. Every process holds each block whole.
+FixedBlocks inspect_fixed_blocks(const Model& model, double ample_room);
 
 }  // namespace svip::detail::calibration

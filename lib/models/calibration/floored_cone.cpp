@@ -25,10 +25,10 @@ arma::mat graded_basis(const arma::mat& vectors, const arma::vec& root_unit) {
 
 FlooredCone::FlooredCone(const ScaledProblem& problem, double floor, const arma::mat& null_vectors)
     : problem_(problem),
-      projection_(problem.n),
+      projection_(problem.layout),
       floor_(floor * arma::square(problem.d)),
       margin_(problem.n, arma::fill::zeros),
-      normal_(packed_size(problem.n), arma::fill::zeros) {
+      normal_(packed_size(problem.layout), arma::fill::zeros) {
   if (null_vectors.empty()) return;
   const arma::mat scaled = null_vectors.each_col() / problem.d;
   if (problem.is_graded) {
@@ -36,7 +36,7 @@ FlooredCone::FlooredCone(const ScaledProblem& problem, double floor, const arma:
   } else if (!arma::orth(face_normals_, arma::normalise(scaled), dependence)) {
     throw NumericalFailure("a singular value decomposition failed");
   }
-  square_.set_size(problem.n, problem.n);
+  square_ = SymmetricMatrix(problem.layout);
 }
 
 void FlooredCone::set_margin(double margin) {
@@ -73,9 +73,10 @@ void FlooredCone::project_graded(Span u) {
   }
   projection_.project_graded(u, normal_);
   if (!has_face()) return;
-  square_ = face_normals_ * thin_.t();
-  for_packed(problem_.n, [&](std::size_t k, std::size_t i, std::size_t j, double factor) {
-    normal_[k] -= factor * (square_.at(i, j) + square_.at(j, i));
+  square_.own().zeros();
+  subtract_across_face();
+  for_packed(problem_.layout, [&](std::size_t k, std::size_t i, std::size_t j, double factor) {
+    normal_[k] += factor * square_.at(i, j);
   });
 }
 
@@ -92,26 +93,30 @@ void FlooredCone::negative_part_of(Span u) {
 }
 
 void FlooredCone::add_to_diagonal(Span u, double sign, const arma::vec& entries) const {
-  for (std::size_t j = 0; j < problem_.n; ++j) u[packed_column(problem_.n, j)] += sign * entries[j];
+  const Layout& layout = problem_.layout;
+  for_columns_in_order(layout,
+                       [&](std::size_t j) { u[packed_column(layout, j)] += sign * entries[j]; });
 }
 
 void FlooredCone::split_off_face(View u) {
-  const std::size_t n = problem_.n;
   const arma::mat& V = face_normals_;
-  unpack_lower(n, square_.memptr(), [=](std::size_t k) { return u[k]; });
-  mirror_lower(n, square_.memptr());
+  unpack_lower(problem_.layout, square_.data(), [=](std::size_t k) { return u[k]; });
+  square_.mirror();
   // K = M V - V (V' M V) / 2.
-  thin_ = square_ * V;
+  thin_ = square_.times(V);
   core_ = 0.5 * V.t() * thin_;
   thin_ -= V * core_;
 }
 
+void FlooredCone::subtract_across_face() {
+  square_.add_outer(-1.0, face_normals_, thin_);
+  square_.add_outer(-1.0, thin_, face_normals_);
+}
+
 void FlooredCone::restrict_to_face(Span u) {
-  const arma::mat& V = face_normals_;
   split_off_face(u);
-  square_ -= V * thin_.t();
-  square_ -= thin_ * V.t();
-  pack_lower(problem_.n, square_.memptr(), u.data());
+  subtract_across_face();
+  pack_lower(problem_.layout, square_.data(), u.data());
 }
 
 }  // namespace svip::detail::calibration

@@ -41,6 +41,8 @@ class FlooredCone {
   /// With Q projecting off the null vectors V, finds the K in `thin_` for which Q u Q is
   /// u - V K' - K V'. It leaves u in `square_`.
   void split_off_face(View u);
+  /// square_ -= V K' + K V'.
+  void subtract_across_face();
   /// u <- Q u Q.
   void restrict_to_face(Span u);
 
@@ -53,7 +55,7 @@ class FlooredCone {
   bool has_own_decomposition_ = false;
   arma::vec normal_;
   arma::mat face_normals_;  // orthonormal
-  arma::mat square_;
+  SymmetricMatrix square_;
   arma::mat thin_;
   arma::mat core_;
 };

@@ -26,8 +26,8 @@ class FusedAdmm final : public Iteration {
         run_(run),
         rho_(rho),
         tunes_(tunes),
-        X_(packed_size(problem.n), arma::fill::none),
-        Y_(packed_size(problem.n), arma::fill::none),
+        X_(packed_size(problem.layout), arma::fill::none),
+        Y_(packed_size(problem.layout), arma::fill::none),
         schedule_(run.iterations() + 3, 2.0) {}
 
   [[nodiscard]] double kappa() const { return rho_ + problem_.cone_weight; }
@@ -110,6 +110,7 @@ class FusedAdmm final : public Iteration {
 
 Finding run_fused_admm(const Model& model, const FixedBlocks& blocks, Estimate start, Run& run,
                        BestBound& bound) {
+  const SpreadVectors spread(model.layout.team());
   auto setup = run.time(Phase::setup);
   const ScaledProblem problem(model, true, start);
   FirstGuess guess = first_guess(problem, start);

@@ -9,19 +9,22 @@ Gauge::Gauge(const ScaledProblem& problem, const FlooredCone& cone)
     : problem_(problem),
       cone_(cone),
       inverse_root_unit_(1.0 / arma::sqrt(problem.unit)),
+      normal_diagonal_(problem.n),
       root_penalties_(problem.n),
       column_errors_(column_error_count, problem.n) {}
 
 Reading Gauge::measure(const Candidate& candidate, double excess) {
   const std::size_t n = problem_.n;
   const double kappa = candidate.multiplier_scale;
+  read_diagonal(problem_.layout, cone_.normal(), normal_diagonal_);
   for (std::size_t j = 0; j < n; ++j) {
-    const double suited = problem_.row_penalty(j, kappa * cone_.normal()[packed_column(n, j)]);
+    const double suited = problem_.row_penalty(j, kappa * normal_diagonal_[j]);
     root_penalties_[j] = std::sqrt(std::min(kappa, excess * suited));
   }
-  for_columns(n, [&](std::size_t j) {
+  column_errors_.zeros();
+  for_columns(problem_.layout, [&](std::size_t j) {
     const double* root_penalty = root_penalties_.memptr();
-    const std::size_t start = packed_column(n, j) - j;
+    const std::size_t start = packed_column(problem_.layout, j) - j;
     const double* x = candidate.cone_point.data() + start;
     const double* y = candidate.box_point.data() + start;
     const double* normal = cone_.normal().data() + start;
@@ -50,6 +53,7 @@ Reading Gauge::measure(const Candidate& candidate, double excess) {
     const std::array errors{mismatch2, relative2, distance2, primal, dual};
     std::copy(errors.begin(), errors.end(), column_errors_.colptr(j));
   });
+  problem_.layout.team().add_up(column_errors_);
   const double mismatch = std::sqrt(arma::accu(column_errors_.row(0)));
   if (!std::isfinite(mismatch)) throw NumericalFailure("the iterates are no longer finite");
   return {.residuals = {.primal = column_errors_.row(3).max(), .dual = column_errors_.row(4).max()},
@@ -59,16 +63,13 @@ Reading Gauge::measure(const Candidate& candidate, double excess) {
 }
 
 double Gauge::imbalance(const Candidate& candidate) const {
-  arma::vec diagonal(problem_.n);
-  for (std::size_t j = 0; j < problem_.n; ++j)
-    diagonal[j] = cone_.normal()[packed_column(problem_.n, j)];
-  return problem_.imbalance(candidate.multiplier_scale * diagonal);
+  return problem_.imbalance(candidate.multiplier_scale * normal_diagonal_);
 }
 
 double Gauge::pressure(const Candidate& candidate) const {
   double sum = 0.0;
   for (std::size_t j = 0; j < problem_.n; ++j)
-    sum += problem_.unit[j] * std::abs(cone_.normal()[packed_column(problem_.n, j)]);
+    sum += problem_.unit[j] * std::abs(normal_diagonal_[j]);
   return sum * (candidate.multiplier_scale * problem_.objective_scale);
 }
 

@@ -42,6 +42,7 @@ class Gauge {
   const ScaledProblem& problem_;
   const FlooredCone& cone_;
   arma::vec inverse_root_unit_;
+  arma::vec normal_diagonal_;  // as last measured
   arma::vec root_penalties_;
   arma::mat column_errors_;
 };

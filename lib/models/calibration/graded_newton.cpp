@@ -22,19 +22,20 @@ class GradedNewton {
         b_(dual.b()),
         n_(b_.n_elem),
         y_(std::move(y)),
-        eigen_(n_),
-        matrix_(n_, n_),
+        eigen_(dual.layout()),
+        matrix_(dual.layout()),
         errors_(n_, arma::fill::zeros),
         damping_(n_, arma::fill::ones),
         shrinkage_(n_, arma::fill::value(first_shrinkage)) {}
 
   /// Decomposes at y, and returns the largest relative error of a diagonal entry.
   double evaluate() {
-    dual_.write(y_, matrix_.memptr());
-    mirror_lower(n_, matrix_.memptr());
+    dual_.write(y_, matrix_.data());
+    matrix_.mirror();
     decompose_graded(matrix_, eigen_);
     const arma::vec before = errors_;
-    errors_ = arma::square(eigen_.vectors()) * arma::clamp(eigen_.values(), 0.0, infinity) / b_ - 1;
+    find_positive_diagonal(eigen_, errors_);
+    errors_ = errors_ / b_ - 1;
     // A variable that jumped across its root, and is hardly nearer, halves its steps. Errors below
     // 1e-3 may be only the echo of other variables' steps.
     for (std::size_t i = 0; i < n_; ++i) {
@@ -106,7 +107,7 @@ class GradedNewton {
   std::size_t n_;
   arma::vec y_;
   SymmetricEigen<double> eigen_;
-  arma::mat matrix_;
+  SymmetricMatrix matrix_;
   arma::vec errors_;  // X_ii / b_i - 1
   arma::vec damping_;
   arma::vec shrinkage_;
@@ -134,7 +135,8 @@ Finding run_graded_newton(const Model& model, Estimate start, Run& run, BestBoun
     // So near the root, an error that does not even halve is rounding.
     const bool at_rounding = error <= StallWatch::usual_rounding && error >= 0.5 * previous;
     previous = error;
-    const bool solved = dual.confirm(latest, run, bound, newton.eigen().workspace(), at_rounding);
+    const bool solved =
+        dual.confirm(latest, run, bound, newton.eigen().square(0).data, at_rounding);
     checking.stop();
     if (at_rounding && run.tolerance() < StallWatch::usual_rounding && !solved)
       run.give_up(out_of_reach(run.tolerance(), largest(run.residuals())));

@@ -2,7 +2,6 @@
 
 #include <cmath>
 
-#include "linalg/symmetric_eigen.hpp"
 #include "linalg/vector.hpp"
 #include "support/errors.hpp"
 
@@ -13,34 +12,38 @@ namespace {
 constexpr double largest_entry = 1e100;
 
 template <class Accepts>
-void check_cells(const Calibration& problem, const arma::mat& cells, std::string_view field,
+void check_cells(const Statement& statement, const arma::mat& own, std::string_view field,
                  const Accepts& accepts, std::string_view rule) {
-  const std::size_t n = problem.matrix.n_rows;
-  if (cells.n_rows != n || cells.n_cols != n) {
-    reject(in_field(field), "it is {} x {}, but the matrix is {} x {}", cells.n_rows, cells.n_cols,
-           n, n);
+  if (!statement.has_its_shape(own)) {
+    reject(in_field(field), "it is {0} x {1}, but the matrix is {2} x {2}", own.n_rows, own.n_cols,
+           statement.order());
   }
-  const double* wrong = std::find_if_not(cells.begin(), cells.end(), accepts);
-  if (wrong == cells.end()) return;
-  const auto index = static_cast<std::size_t>(wrong - cells.begin());
-  reject(in_field(field), "{} is {}; {}", cell_name(problem, index % n, index / n), *wrong, rule);
+  const Cells cells = statement.cells(own);
+  const std::optional<Cell> wrong = first_cell(
+      statement.layout, [&](std::size_t i, std::size_t j) { return !accepts(cells.at(i, j)); });
+  if (!wrong) return;
+  reject(in_field(field), "{} is {}; {}", cell_name(statement.problem, wrong->row, wrong->column),
+         entry_of(cells, wrong->row, wrong->column), rule);
 }
 
-void check_none_missing(const Calibration& problem) {
-  const arma::uvec missing = arma::find_nan(problem.matrix);
-  if (missing.empty()) return;
-  const std::size_t n = problem.matrix.n_rows;
-  const std::string reason = cell_name(problem, missing[0] % n, missing[0] / n) + " is nan";
+void check_none_missing(const Statement& statement) {
+  const std::optional<Cell> missing =
+      first_cell(statement.layout, [cells = statement.matrix()](std::size_t i, std::size_t j) {
+        return std::isnan(cells.at(i, j));
+      });
+  if (!missing) return;
+  const std::string reason =
+      cell_name(statement.problem, missing->row, missing->column) + " is nan";
   throw InputError(
       "matrix: " + reason + "; to let missing entries take any value, set missing_is_free",
       {.reason = reason, .field = "matrix", .option = "missing_is_free"});
 }
 
-void check_bound(const Calibration& problem, const Calibration::Bound& bound,
+void check_bound(const Statement& statement, const Calibration::Bound& bound,
                  std::string_view field, double impossible) {
   if (const auto* cells = std::get_if<arma::mat>(&bound)) {
     check_cells(
-        problem, *cells, field, [=](double value) { return value != impossible; },
+        statement, *cells, field, [=](double value) { return value != impossible; },
         "no entry can meet it");
   } else if (const double value = std::get<double>(bound);
              std::isnan(value) || value == impossible) {
@@ -48,13 +51,15 @@ void check_bound(const Calibration& problem, const Calibration::Bound& bound,
   }
 }
 
-void check_weights(const Calibration& problem) {
+void check_weights(const Statement& statement) {
+  const Calibration& problem = statement.problem;
   const auto accepts = [](double value) {
     return value == 0.0 || (value >= 1e-50 && value <= 1e50);
   };
   constexpr std::string_view rule = "a weight must be 0, or between 1e-50 and 1e50";
   const arma::mat& weights = problem.weights;
-  if (!weights.is_vec()) return check_cells(problem, weights, "weights", accepts, rule);
+  if (statement.has_weight_matrix())
+    return check_cells(statement, weights, "weights", accepts, rule);
   if (weights.n_elem != problem.matrix.n_rows) {
     reject(in_field("weights"), "the vector has {} entries, but the matrix has {} variables",
            weights.n_elem, problem.matrix.n_rows);
@@ -67,12 +72,13 @@ void check_weights(const Calibration& problem) {
   }
 }
 
-void check_diagonal(const Calibration& problem) {
+void check_diagonal(const Statement& statement) {
+  const Calibration& problem = statement.problem;
   if (problem.covariance && problem.diagonal == Diagonal::free) {
     reject(in_field("diagonal"), "it cannot be free for a covariance, whose variances are kept");
   }
   if (!problem.covariance && problem.diagonal != Diagonal::keep) return;
-  const arma::vec variances = rounded_variances(problem.matrix);
+  const arma::vec variances = rounded_variances(diagonal_of(statement.matrix()));
   for (std::size_t i = 0; i < variances.n_elem; ++i) {
     const double variance = variances[i];
     if (std::isnan(variance)) {
@@ -88,11 +94,10 @@ void check_diagonal(const Calibration& problem) {
 
 }  // namespace
 
-arma::vec rounded_variances(const arma::mat& matrix) {
+arma::vec rounded_variances(arma::vec variances) {
   // A variance formed as E[x^2] - E[x]^2 errs by epsilon E[x^2]. The other variances are the only
   // hint of that size, and this allows for a mean of a hundred standard deviations.
   constexpr double rounding_share = 1e4 * epsilon;
-  arma::vec variances = matrix.diag();
   double largest = 0.0;
   for (const double variance : variances) largest = std::fmax(largest, variance);
   return variances.transform([=](double variance) {
@@ -110,30 +115,31 @@ std::string cell_name(const Calibration& problem, std::size_t row, std::size_t c
                      variable_name(problem, column));
 }
 
-void check_input(const Calibration& problem) {
+void check_input(const Statement& statement) {
+  const Calibration& problem = statement.problem;
   const arma::mat& matrix = problem.matrix;
-  if (matrix.empty() || !matrix.is_square()) {
+  if (!statement.has(matrix) || !statement.has_its_shape(matrix)) {
     reject(in_field("matrix"), "it is {} x {}; it must be square and not empty", matrix.n_rows,
            matrix.n_cols);
   }
-  require_eigen_order(matrix.n_rows);
+  static_cast<void>(kernels_of<double>(statement.layout).eigen_workspace(statement.layout));
   if (!problem.labels.empty() && problem.labels.size() != matrix.n_rows) {
     reject(in_field("labels"), "there are {}, but the matrix has {} variables",
            problem.labels.size(), matrix.n_rows);
   }
   check_cells(
-      problem, matrix, "matrix", [](double value) { return !(std::abs(value) > largest_entry); },
+      statement, matrix, "matrix", [](double value) { return !(std::abs(value) > largest_entry); },
       "entries must be finite, and at most 1e100 in size");
-  if (!problem.missing_is_free) check_none_missing(problem);
-  check_bound(problem, problem.lower, "lower", infinity);
-  check_bound(problem, problem.upper, "upper", -infinity);
-  if (!problem.fixed.empty()) {
+  if (!problem.missing_is_free) check_none_missing(statement);
+  check_bound(statement, problem.lower, "lower", infinity);
+  check_bound(statement, problem.upper, "upper", -infinity);
+  if (statement.has(problem.fixed)) {
     check_cells(
-        problem, problem.fixed, "fixed", [](double value) { return value == 0.0 || value == 1.0; },
-        "it must be 0 or 1");
+        statement, problem.fixed, "fixed",
+        [](double value) { return value == 0.0 || value == 1.0; }, "it must be 0 or 1");
   }
-  if (!problem.weights.empty()) check_weights(problem);
-  check_diagonal(problem);
+  if (statement.has(problem.weights)) check_weights(statement);
+  check_diagonal(statement);
   if (const auto floor = problem.min_eigenvalue; floor && !(*floor >= 0.0 && *floor < infinity)) {
     reject_value("min_eigenvalue", "{}; it must be finite and not negative", *floor);
   }

@@ -2,15 +2,15 @@
 
 #include <string>
 
-#include "svip/calibrate.hpp"
+#include "models/calibration/statement.hpp"
 
 namespace svip::detail::calibration {
 
 /// Throws InputError for a wrong shape, or an entry that is wrong by itself.
-void check_input(const Calibration& problem);
+void check_input(const Statement& statement);
 
 /// The variances, with 0 for a negative one that is the rounding of a zero.
-arma::vec rounded_variances(const arma::mat& matrix);
+arma::vec rounded_variances(arma::vec variances);
 
 /// "3" or "3 (label)", for the input's variable of that index.
 std::string variable_name(const Calibration& problem, std::size_t index);

@@ -2,7 +2,6 @@
 // contraction. V comes from a block Krylov space that grows by the residuals of its Ritz vectors;
 // as y changes only the diagonal, products with G are never repeated. The final Cholesky
 // factorisation shows that no negative eigenvalue was missed.
-#include "linalg/blas.hpp"
 #include "linalg/packed.hpp"
 #include "models/calibration/diagonal_dual.hpp"
 #include "models/calibration/routes.hpp"
@@ -67,13 +66,12 @@ class KrylovSpace {
 };
 
 Estimate estimate_from(const DiagonalDual& dual, const arma::vec& y, const arma::mat& F, Run& run) {
-  Estimate estimate;
-  const std::size_t n = y.n_elem;
-  estimate.matrix.set_size(n, n);
-  estimate.multiplier.zeros(n, n);
-  blas::syrk(n, F.n_cols, F.memptr(), 1.0, estimate.multiplier.memptr());
-  dual.write(y, estimate.matrix.memptr());
-  blas::syrk(n, F.n_cols, F.memptr(), 1.0, estimate.matrix.memptr());
+  Estimate estimate{SymmetricMatrix(dual.layout()), {dual.layout(), 0.0}};
+  estimate.multiplier.add_outer(1.0, F, F);
+  dual.write(y, estimate.matrix.data());
+  for_lower(dual.layout(), [&](std::size_t i, std::size_t j) {
+    estimate.matrix.at(i, j) += estimate.multiplier.at(i, j);
+  });
   dual.finish(estimate, run);
   return estimate;
 }
@@ -94,8 +92,9 @@ Finding run_low_rank(const Model& model, Estimate start, Run& run, BestBound& bo
 
   run.offer_point([&] { return estimate_from(dual, y, space.negative_factor(), run); });
 
-  // A space of dimension n / 8 has cost about a sixth of a decomposition.
-  while (space.dimension() < std::max<std::size_t>(n / 8, 160)) {
+  // A space of dimension n / 8 has cost about a sixth of a decomposition. Every process holds all
+  // of it, so several processes allow less.
+  while (space.dimension() < std::max<std::size_t>(n / (8 * model.layout.team().size()), 160)) {
     auto timer = run.time(Phase::psd_projection);
     if (!space.extend(space.residuals) || !space.find_lowest(y)) break;
     if (space.negatives > std::max<std::size_t>(first_block - guard_vectors, n / 100)) break;
@@ -113,8 +112,8 @@ Finding run_low_rank(const Model& model, Estimate start, Run& run, BestBound& bo
       const auto checking = run.time(Phase::termination);
       start = {};
       Estimate latest = estimate_from(dual, y, F, run);
-      arma::mat work(n, n, arma::fill::none);
-      const bool solved = dual.confirm(latest, run, bound, work.memptr());
+      SymmetricMatrix work(model.layout);
+      const bool solved = dual.confirm(latest, run, bound, work.data());
       return {solved ? Finding::Kind::solved : Finding::Kind::open, std::move(latest)};
     }
     y = next;

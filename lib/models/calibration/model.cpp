@@ -3,7 +3,6 @@
 #include <cmath>
 
 #include "linalg/graded_eigen.hpp"
-#include "linalg/packed.hpp"
 #include "models/calibration/input_checks.hpp"
 #include "models/calibration/likely_mistakes.hpp"
 #include "support/errors.hpp"
@@ -15,61 +14,61 @@ constexpr double default_floor = 1e-8;
 /// Differences this small, on the correlation scale, are the rounding of a saved file.
 constexpr double rounding_asymmetry = 1e-6;
 
-/// The symmetric matrix of combine(a_ij, a_ji) over the kept variables.
-template <class Combine>
-arma::mat symmetrised(const arma::mat& cells, const arma::uvec& kept, const Combine& combine) {
-  const std::size_t n = kept.n_elem;
-  arma::mat result(n, n, arma::fill::none);
-  for_lower_tiles(n, [&](std::size_t i, std::size_t j) {
-    result.at(i, j) = result.at(j, i) =
-        combine(cells.at(kept[i], kept[j]), cells.at(kept[j], kept[i]));
-  });
-  return result;
+/// Row i and column i of a matrix, side by side.
+arma::mat cross_of(const Cells& cells, std::size_t i) {
+  return arma::join_rows(row_of(cells, i), column_of(cells, i));
+}
+
+/// Whether each entry of row i is fixed, as it stands or in its mirror image.
+arma::uvec fixed_in_row(const Statement& statement, std::size_t i) {
+  const arma::mat& fixed = statement.problem.fixed;
+  if (!statement.has(fixed)) return arma::zeros<arma::uvec>(statement.order());
+  return arma::sum(cross_of(statement.cells(fixed), i), 1) > 0.0;
 }
 
 /// Whether the floor, the bounds and the fixed entries all let row i be zero.
-bool allows_zero_row(const Calibration& problem, std::size_t i) {
-  const auto at = [](const Calibration::Bound& bound, std::size_t row, std::size_t column) {
-    const auto* cells = std::get_if<arma::mat>(&bound);
-    return cells != nullptr ? cells->at(row, column) : std::get<double>(bound);
+bool allows_zero_row(const Statement& statement, std::size_t i) {
+  const Calibration& problem = statement.problem;
+  const auto cross = [&](const Calibration::Bound& bound) {
+    const auto* own = std::get_if<arma::mat>(&bound);
+    return own != nullptr
+               ? cross_of(statement.cells(*own), i)
+               : arma::mat(statement.order(), 2, arma::fill::value(std::get<double>(bound)));
   };
-  const auto forbids = [&](std::size_t row, std::size_t column) {
-    const bool is_fixed =
-        !problem.fixed.empty() && problem.fixed(row, column) + problem.fixed(column, row) > 0.0;
-    return at(problem.lower, row, column) > 0.0 || at(problem.upper, row, column) < 0.0 ||
-           (is_fixed && problem.matrix(row, column) != 0.0);
-  };
-  for (std::size_t j = 0; j < problem.matrix.n_rows; ++j) {
-    if (j != i && (forbids(i, j) || forbids(j, i))) return false;
+  const arma::mat lower = cross(problem.lower);
+  const arma::mat upper = cross(problem.upper);
+  const arma::mat entries = cross_of(statement.matrix(), i);
+  const arma::uvec fixed = fixed_in_row(statement, i);
+  for (std::size_t k = 0; k < entries.n_elem; ++k) {
+    const std::size_t j = k % statement.order();
+    if (j != i && (lower[k] > 0.0 || upper[k] < 0.0 || (fixed[j] != 0 && entries[k] != 0.0)))
+      return false;
   }
   return problem.min_eigenvalue.value_or(0.0) == 0.0;
 }
 
-/// (W_ij C_ij)^2, or 0 if the entry is missing.
-double cost_of_zero(const Calibration& problem, std::size_t i, std::size_t j) {
-  const arma::mat& W = problem.weights;
-  const double weight2 = W.empty()    ? 1.0
-                         : W.is_vec() ? W[i] * W[j]
-                                      : 0.5 * (square(W(i, j)) + square(W(j, i)));
-  const double entry = mean_of_present(problem.matrix(i, j), problem.matrix(j, i));
-  return std::isnan(entry) ? 0.0 : weight2 * square(entry);
+arma::vec square_weights_in_row(const Statement& statement, std::size_t i) {
+  const arma::mat& W = statement.problem.weights;
+  if (!statement.has(W)) return arma::ones(statement.order());
+  if (statement.has_weight_vector()) return W[i] * arma::vectorise(W);
+  return arma::mean(arma::square(cross_of(statement.cells(W), i)), 1);
 }
 
 class ModelBuilder {
  public:
-  ModelBuilder(const Calibration& problem, std::vector<std::string>& warnings)
-      : problem_(problem), warnings_(warnings) {}
+  ModelBuilder(const Statement& statement, std::vector<std::string>& warnings)
+      : statement_(statement), problem_(statement.problem), warnings_(warnings) {}
 
   Model build() {
     choose_variables();
     read_target();
-    warn_of_likely_mistakes(problem_, warnings_);
+    warn_of_likely_mistakes(statement_, warnings_);
     read_weights();
     model_.lower = read_bound(problem_.lower, -infinity);
     model_.upper = read_bound(problem_.upper, infinity);
     check_bound_order();
     set_diagonal();
-    if (!problem_.fixed.empty()) fix_entries();
+    if (statement_.has(problem_.fixed)) fix_entries();
     set_scales();
     return std::move(model_);
   }
@@ -77,6 +76,11 @@ class ModelBuilder {
  private:
   [[nodiscard]] std::string cell(std::size_t i, std::size_t j) const {
     return cell_name(problem_, model_.kept[i], model_.kept[j]);
+  }
+
+  template <class Combine>
+  [[nodiscard]] SymmetricMatrix read(const arma::mat& own, const Combine& combine) const {
+    return kept_part(model_, symmetrised(statement_.cells(own), combine));
   }
 
   [[nodiscard]] bool keeps_variances() const {
@@ -89,7 +93,7 @@ class ModelBuilder {
     if (keeps_variances()) {
       read_variances();
       const arma::uvec constant = arma::find(variances_ == 0.0);
-      const auto may_vanish = [&](arma::uword i) { return allows_zero_row(problem_, i); };
+      const auto may_vanish = [&](arma::uword i) { return allows_zero_row(statement_, i); };
       // Constraints that forbid a zero row are left for the proof of their contradiction.
       if (!constant.empty() &&
           (problem_.covariance || std::all_of(constant.begin(), constant.end(), may_vanish)))
@@ -97,6 +101,7 @@ class ModelBuilder {
     }
     if (problem_.covariance) model_.deviation = arma::sqrt(variances_(model_.kept));
     model_.n = model_.kept.n_elem;
+    model_.layout = statement_.layout.with_order(model_.n);
   }
 
   void leave_out(const arma::uvec& constant) {
@@ -111,26 +116,29 @@ class ModelBuilder {
   }
 
   void read_variances() {
-    variances_ = rounded_variances(problem_.matrix);
-    for (const arma::uword i : arma::uvec(arma::find(problem_.matrix.diag() < 0.0))) {
+    const arma::vec given = diagonal_of(statement_.matrix());
+    variances_ = rounded_variances(given);
+    for (const arma::uword i : arma::uvec(arma::find(given < 0.0))) {
       model_.input_was_edited = true;
       warnings_.push_back(fmt::format(
           "the variance of variable {} is {}, negative only by rounding; it is taken as zero",
-          variable_name(problem_, i), problem_.matrix(i, i)));
+          variable_name(problem_, i), given[i]));
     }
   }
 
   void clear_variable(std::size_t i) {
-    const arma::mat& matrix = problem_.matrix;
+    const arma::mat entries = cross_of(statement_.matrix(), i);
+    const arma::vec weights2 = square_weights_in_row(statement_, i);
+    const arma::uvec fixed = fixed_in_row(statement_, i);
     bool cleared = false;
-    for (std::size_t j = 0; j < matrix.n_rows; ++j) {
-      if (j == i || (matrix(i, j) == 0.0 && matrix(j, i) == 0.0)) continue;
+    for (std::size_t j = 0; j < entries.n_rows; ++j) {
+      if (j == i || (entries(j, 0) == 0.0 && entries(j, 1) == 0.0)) continue;
       cleared = true;
+      const double entry = mean_of_present(entries(j, 0), entries(j, 1));
       // A pair of cleared variables is met twice.
-      if (!problem_.covariance)
-        model_.cleared_distance2 +=
-            (variances_[j] > 0.0 ? 2.0 : 1.0) * cost_of_zero(problem_, i, j);
-      if (!problem_.fixed.empty() && problem_.fixed(i, j) + problem_.fixed(j, i) > 0.0) {
+      if (!problem_.covariance && !std::isnan(entry))
+        model_.cleared_distance2 += (variances_[j] > 0.0 ? 2.0 : 1.0) * weights2[j] * square(entry);
+      if (fixed[j] != 0) {
         reject(in_field("fixed"), "{} must become 0, because variable {} has zero variance",
                cell_name(problem_, i, j), variable_name(problem_, i));
       }
@@ -143,70 +151,88 @@ class ModelBuilder {
   }
 
   void read_target() {
-    model_.target = symmetrised(problem_.matrix, model_.kept, mean_of_present);
-    if (!problem_.matrix.is_symmetric()) note_asymmetry();
+    SymmetricMatrix mean =
+        symmetrised(statement_.matrix(), [](double a, double b) { return mean_of_present(a, b); });
+    if (team().any(!std::ranges::equal(mean.own(), problem_.matrix))) note_asymmetry(mean);
+    SymmetricMatrix& target = model_.target = kept_part(model_, std::move(mean));
     if (!problem_.covariance) {
-      if (keeps_variances()) model_.target.diag() = variances_(model_.kept);
+      if (keeps_variances()) target.set_diagonal(variances_(model_.kept));
       return;
     }
     const arma::vec& deviation = model_.deviation;
-    for_columns(model_.n, [&](std::size_t j) {
-      for (std::size_t i = 0; i < model_.n; ++i)
-        model_.target.at(i, j) /= deviation[i] * deviation[j];
-      model_.target.at(j, j) = 1.0;
+    for_columns(model_.layout, [&](std::size_t j) {
+      for (std::size_t i = 0; i < model_.n; ++i) target.at(i, j) /= deviation[i] * deviation[j];
+      target.at(j, j) = 1.0;
     });
-    if (!model_.target.empty() && model_.target.has_inf()) {
+    if (team().any(target.own().has_inf())) {
       reject(in_field("matrix"),
              "a covariance is too large for its variances: the correlation overflows");
     }
   }
 
-  void note_asymmetry() {
+  void note_asymmetry(const SymmetricMatrix& mean) {
     model_.input_was_edited = true;
-    const arma::mat& matrix = problem_.matrix;
-    double worst = rounding_asymmetry;
-    std::string warning;
-    for (std::size_t j = 0; j < matrix.n_rows; ++j) {
-      for (std::size_t i = 0; i < j; ++i) {
-        const double difference = std::abs(matrix.at(i, j) - matrix.at(j, i));
-        const double scale = std::sqrt(std::abs(matrix.at(i, i) * matrix.at(j, j)));
-        const double relative = scale > 0.0 ? difference / scale : difference;
-        if (!(relative > worst)) continue;
-        worst = relative;
-        warning = fmt::format(
-            "the matrix is not symmetric, and was averaged with its transpose; the worst cell is "
-            "{}, with {} against {}",
-            cell_name(problem_, i, j), matrix.at(i, j), matrix.at(j, i));
-      }
-    }
-    if (!warning.empty()) warnings_.push_back(std::move(warning));
+    const Cells matrix = statement_.matrix();
+    const arma::vec root = arma::sqrt(arma::abs(diagonal_of(matrix)));
+    const std::optional<Cell> worst =
+        highest_cell(statement_.layout, rounding_asymmetry, [&](std::size_t i, std::size_t j) {
+          const double difference = i < j ? 2.0 * std::abs(matrix.at(i, j) - mean.at(i, j)) : 0.0;
+          const double scale = root[i] * root[j];
+          return scale > 0.0 ? difference / scale : difference;
+        });
+    if (!worst) return;
+    const auto [i, j] = *worst;
+    const double above = entry_of(matrix, i, j);
+    warnings_.push_back(fmt::format(
+        "the matrix is not symmetric, and was averaged with its transpose; the worst cell is {}, "
+        "with {} against {}",
+        cell_name(problem_, i, j), above, entry_of(matrix, j, i)));
   }
 
   void read_weights() {
     const arma::mat& weights = problem_.weights;
     model_.root_weight.ones(model_.n);
-    if (weights.is_vec() && !weights.empty()) {
+    if (statement_.has_weight_vector()) {
       model_.root_weight = arma::sqrt(weights.elem(model_.kept));
-    } else if (!weights.empty()) {
+    } else if (statement_.has_weight_matrix()) {
       // The root mean square leaves the objective of a symmetric X as it is.
-      model_.element_weight = symmetrised(weights, model_.kept, [](double a, double b) {
+      model_.element_weight = read(weights, [](double a, double b) {
         return a == b ? a : std::sqrt(0.5 * (a * a + b * b));
       });
     }
-    if (!problem_.missing_is_free || !model_.target.has_nan()) return;
-    missing_ = arma::find_nonfinite(model_.target);
-    if (model_.element_weight.empty()) model_.element_weight.ones(model_.n, model_.n);
-    model_.element_weight(missing_).zeros();
-    model_.target(missing_).zeros();
+    arma::mat& target = model_.target.own();
+    if (!problem_.missing_is_free || !team().any(target.has_nan())) return;
+    if (statement_.has(problem_.fixed)) check_none_fixed_is_missing();
+    const arma::uvec missing = arma::find_nonfinite(target);
+    if (model_.element_weight.empty()) model_.element_weight = {model_.layout, 1.0};
+    model_.element_weight.own()(missing).zeros();
+    target(missing).zeros();
+  }
+
+  [[nodiscard]] SymmetricMatrix read_fixed() const {
+    SymmetricMatrix fixed = read(problem_.fixed, [](double a, double b) { return a + b; });
+    // Unless it is free, the diagonal mode settles the diagonal.
+    if (problem_.diagonal != Diagonal::free) fixed.set_diagonal(arma::zeros(model_.n));
+    return fixed;
+  }
+
+  void check_none_fixed_is_missing() const {
+    const SymmetricMatrix fixed = read_fixed();
+    const std::optional<Cell> found = first_cell(model_.layout, [&](std::size_t i, std::size_t j) {
+      return fixed.at(i, j) > 0.0 && std::isnan(model_.target.at(i, j));
+    });
+    if (!found) return;
+    reject(in_field("fixed"), "{} is missing, so it has no value to keep",
+           cell(found->row, found->column));
   }
 
   [[nodiscard]] Table read_bound(const Calibration::Bound& bound, double none) const {
     Table table{.diagonal = arma::vec(model_.n, arma::fill::value(none))};
     if (const auto* cells = std::get_if<arma::mat>(&bound)) {
-      table.full = symmetrised(*cells, model_.kept, [=](double a, double b) {
+      table.full = read(*cells, [=](double a, double b) {
         return none < 0.0 ? std::fmax(std::fmax(a, b), none) : std::fmin(std::fmin(a, b), none);
       });
-      if (problem_.diagonal == Diagonal::free) table.diagonal = table.full.diag();
+      if (problem_.diagonal == Diagonal::free) table.diagonal = table.full.diagonal();
     } else {
       table.off_diagonal = std::get<double>(bound);
     }
@@ -221,56 +247,54 @@ class ModelBuilder {
       reject(in_field("lower"), "the bound {} is above the upper bound {}", lower.off_diagonal,
              upper.off_diagonal);
     }
-    for (std::size_t j = 0; j < model_.n; ++j) {
-      for (std::size_t i = j; i < model_.n; ++i) {
-        if (lower(i, j) <= upper(i, j)) continue;
-        reject(in_field("lower"), "at {} the bound {} is above the upper bound {}", cell(j, i),
-               lower(i, j), upper(i, j));
-      }
-    }
+    const std::optional<Cell> crossed = first_cell(
+        model_.layout, [&](std::size_t i, std::size_t j) { return lower(i, j) > upper(i, j); });
+    if (!crossed) return;
+    const auto [least, most] = bounds_at(*crossed);
+    reject(in_field("lower"), "at {} the bound {} is above the upper bound {}",
+           cell(crossed->column, crossed->row), least, most);
+  }
+
+  [[nodiscard]] std::array<double, 2> bounds_at(const Cell& at) const {
+    const auto entry = [&](const Table& table) {
+      return from_owner(model_.layout, at.column, [&] { return table(at.row, at.column); });
+    };
+    return {entry(model_.lower), entry(model_.upper)};
   }
 
   void set_diagonal() {
     if (problem_.diagonal == Diagonal::free) return;
-    arma::vec diagonal = model_.target.diag();
+    arma::vec diagonal = model_.target.diagonal();
     if (problem_.diagonal == Diagonal::one) diagonal.ones();
     model_.lower.diagonal = model_.upper.diagonal = diagonal;
   }
 
   void fix_entries() {
+    const SymmetricMatrix fixed = read_fixed();
+    check_fixed_within_bounds(fixed);
+    const arma::uvec fixed_diagonal = arma::find(fixed.diagonal());
     for (Table* table : {&model_.lower, &model_.upper}) {
-      if (!table->full.empty()) continue;
-      table->full = arma::mat(model_.n, model_.n, arma::fill::value(table->off_diagonal));
-    }
-    const arma::mat fixed =
-        symmetrised(problem_.fixed, model_.kept, [](double a, double b) { return a + b; });
-    for (const arma::uword k : missing_) {
-      const std::size_t i = k % model_.n;
-      const std::size_t j = k / model_.n;
-      if (fixed[k] > 0.0 && (i != j || problem_.diagonal == Diagonal::free)) {
-        reject(in_field("fixed"), "{} is missing, so it has no value to keep", cell(i, j));
-      }
-    }
-    for (std::size_t j = 0; j < model_.n; ++j) {
-      for (std::size_t i = j; i < model_.n; ++i) {
-        // Unless it is free, the diagonal mode settles the diagonal.
-        if (fixed(i, j) > 0.0 && (i != j || problem_.diagonal == Diagonal::free)) fix_entry(i, j);
-      }
+      if (table->full.empty()) table->full = {model_.layout, table->off_diagonal};
+      for_entries(fixed.own().n_elem, [&, bound = table->full.data()](std::size_t k) {
+        bound[k] = fixed.own()[k] > 0.0 ? model_.target.own()[k] : bound[k];
+      });
+      table->diagonal(fixed_diagonal) = model_.target.diagonal().elem(fixed_diagonal);
     }
   }
 
-  void fix_entry(std::size_t i, std::size_t j) {
-    const double value = model_.target(i, j);
+  void check_fixed_within_bounds(const SymmetricMatrix& fixed) const {
     // Dividing by the deviations may have pushed a correlation a few bits past its bound.
     const double rounding = problem_.covariance ? 8.0 * epsilon : 0.0;
-    if (std::abs(model_.clipped(value, i, j) - value) > rounding) {
-      reject(in_field("fixed"), "{} keeps the value {}, which is outside its bounds [{}, {}]",
-             cell(j, i), value, model_.lower(i, j), model_.upper(i, j));
-    }
-    for (Table* table : {&model_.lower, &model_.upper}) {
-      table->full(i, j) = table->full(j, i) = value;
-      if (i == j) table->diagonal[i] = value;
-    }
+    const std::optional<Cell> outside =
+        first_cell(model_.layout, [&](std::size_t i, std::size_t j) {
+          const double value = model_.target.at(i, j);
+          return fixed.at(i, j) > 0.0 && std::abs(model_.clipped(value, i, j) - value) > rounding;
+        });
+    if (!outside) return;
+    const auto [least, most] = bounds_at(*outside);
+    reject(in_field("fixed"), "{} keeps the value {}, which is outside its bounds [{}, {}]",
+           cell(outside->column, outside->row),
+           entry_of(model_.target.cells(), outside->row, outside->column), least, most);
   }
 
   /// The size that a free diagonal takes: its own, or what a covariance needs beside the other
@@ -280,16 +304,25 @@ class ModelBuilder {
       const double entry = std::abs(model_.clipped(model_.target.at(i, j), i, j));
       return i == j ? std::max(entry, problem_.min_eigenvalue.value_or(0.0)) : entry;
     };
-    arma::vec own(model_.n);
-    for (std::size_t i = 0; i < model_.n; ++i) own[i] = size(i, i);
-    arma::vec unit = own;
-    for_columns(model_.n, [&](std::size_t j) {
+    const arma::vec own = by_column(model_.layout, [&](std::size_t j) { return size(j, j); });
+    return by_column(model_.layout, [&](std::size_t j) {
+      double unit = own[j];
       for (std::size_t i = 0; i < model_.n; ++i) {
         const double entry = size(i, j);
-        if (entry > 0.0) unit[j] = std::max(unit[j], entry * (entry / std::max(own[i], entry)));
+        if (entry > 0.0) unit = std::max(unit, entry * (entry / std::max(own[i], entry)));
       }
+      return unit;
     });
-    return unit;
+  }
+
+  /// The geometric mean of those that are positive.
+  [[nodiscard]] double typical_element_weight() const {
+    if (model_.element_weight.empty()) return 1.0;
+    const auto [logs, count] = sum_symmetric<2>(model_.layout, [&](std::size_t i, std::size_t j) {
+      const double weight = model_.element_weight.at(i, j);
+      return weight > 0.0 ? std::array{std::log(weight), 1.0} : std::array{0.0, 0.0};
+    });
+    return count > 0.0 ? std::exp(logs / count) : 1.0;
   }
 
   void set_scales() {
@@ -297,8 +330,9 @@ class ModelBuilder {
     arma::vec& unit = model_.unit;
     unit = model_.upper.diagonal;
     if (problem_.diagonal == Diagonal::free) {
+      const arma::vec weights = model_.diagonal_weights();
       for (std::size_t i = 0; i < model_.n; ++i) {
-        if (model_.weight(i, i) == 0.0 && unit[i] == infinity) {
+        if (weights[i] == 0.0 && unit[i] == infinity) {
           reject(in_field("diagonal"),
                  "that of variable {} is free, with no weight and no upper bound, so there may be "
                  "no nearest matrix",
@@ -316,22 +350,21 @@ class ModelBuilder {
     model_.floor = problem_.min_eigenvalue.value_or(is_singular ? 0.0 : default_floor * unit.min());
 
     const arma::vec rank_one = arma::nonzeros(arma::square(model_.root_weight) % unit);
-    const arma::vec elements = arma::nonzeros(model_.element_weight);
-    const auto mean_log = [](const arma::vec& v) {
-      return v.empty() ? 0.0 : arma::mean(arma::log(v));
-    };
-    const double element = std::exp(mean_log(elements));
-    model_.typical_weight = std::exp(mean_log(rank_one)) * element;
+    const double element = typical_element_weight();
+    model_.typical_weight =
+        (rank_one.empty() ? 1.0 : std::exp(arma::mean(arma::log(rank_one)))) * element;
     model_.mean_weight = (rank_one.empty() ? 1.0 : arma::mean(rank_one)) * element;
     model_.spread = rank_one.empty() ? 1.0 : rank_one.max() / rank_one.min();
     model_.is_graded = are_graded(rank_one);
   }
 
+  [[nodiscard]] const Team& team() const { return statement_.layout.team(); }
+
+  const Statement& statement_;
   const Calibration& problem_;
   std::vector<std::string>& warnings_;
   Model model_;
   arma::vec variances_;  // of all variables, if they are kept
-  arma::uvec missing_;
 };
 
 }  // namespace
@@ -345,17 +378,22 @@ bool Model::has_only_diagonal_constraints() const {
   if (lower.full.empty() && upper.full.empty()) {
     return std::min(-lower.off_diagonal, upper.off_diagonal) >= unit.max();
   }
-  for (std::size_t j = 0; j < n; ++j) {
-    for (std::size_t i = j + 1; i < n; ++i) {
-      if (std::min(-lower(i, j), upper(i, j)) < std::sqrt(unit[i] * unit[j])) return false;
-    }
-  }
-  return true;
+  return !first_cell(layout, [&](std::size_t i, std::size_t j) {
+    return i > j && std::min(-lower(i, j), upper(i, j)) < std::sqrt(unit[i] * unit[j]);
+  });
 }
 
-Model make_model(const Calibration& problem, std::vector<std::string>& warnings) {
-  check_input(problem);
-  return ModelBuilder(problem, warnings).build();
+arma::vec Model::diagonal_weights() const {
+  return by_column(layout, [&](std::size_t j) { return weight(j, j); });
+}
+
+SymmetricMatrix kept_part(const Model& model, SymmetricMatrix whole) {
+  return whole.layout().order() == model.n ? std::move(whole) : whole.select(model.kept);
+}
+
+Model make_model(const Statement& statement, std::vector<std::string>& warnings) {
+  check_input(statement);
+  return ModelBuilder(statement, warnings).build();
 }
 
 }  // namespace svip::detail::calibration

@@ -4,8 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "linalg/vector.hpp"
-#include "svip/calibrate.hpp"
+#include "models/calibration/statement.hpp"
 
 namespace svip::detail::calibration {
 
@@ -13,7 +12,7 @@ namespace svip::detail::calibration {
 struct Table {
   double off_diagonal = 0.0;
   arma::vec diagonal{};
-  arma::mat full{};  ///< if not empty, it holds the off-diagonal entries
+  SymmetricMatrix full{};  ///< if not empty, it holds the off-diagonal entries
 
   [[nodiscard]] double operator()(std::size_t i, std::size_t j) const {
     return i == j ? diagonal[i] : full.empty() ? off_diagonal : full.at(i, j);
@@ -21,15 +20,17 @@ struct Table {
 };
 
 /// A checked Calibration in the one form that the routes see: symmetric, on the correlation scale
-/// if it is a covariance, with fixed entries and the diagonal mode folded into the bounds.
+/// if it is a covariance, with fixed entries and the diagonal mode folded into the bounds. Its
+/// matrices have both triangles, and entries are read in own columns.
 struct Model {
   std::size_t n = 0;
-  arma::mat target;
+  Layout layout;
+  SymmetricMatrix target;
   Table lower;
   Table upper;
   /// W_ij = root_weight_i root_weight_j element_weight_ij; an empty element_weight is ones.
   arma::vec root_weight;
-  arma::mat element_weight;
+  SymmetricMatrix element_weight;
   /// The size of each diagonal entry, which errors are relative to.
   arma::vec unit;
   /// The geometric mean of W_ij sqrt(unit_i unit_j) where it is positive.
@@ -58,16 +59,15 @@ struct Model {
   [[nodiscard]] double clipped(double value, std::size_t i, std::size_t j) const {
     return clip(value, lower(i, j), upper(i, j));
   }
+  [[nodiscard]] arma::vec diagonal_weights() const;
   /// A fixed positive diagonal, no other constraint that can bind, and weights of rank one.
   [[nodiscard]] bool has_only_diagonal_constraints() const;
 };
 
-/// The value of a symmetric pair of cells, either of which may be missing.
-inline double mean_of_present(double a, double b) {
-  return a == b || std::isnan(b) ? a : std::isnan(a) ? b : 0.5 * (a + b);
-}
+/// The part of a matrix of the input's order that belongs to the kept variables.
+SymmetricMatrix kept_part(const Model& model, SymmetricMatrix whole);
 
 /// Throws InputError for bad input.
-Model make_model(const Calibration& problem, std::vector<std::string>& warnings);
+Model make_model(const Statement& statement, std::vector<std::string>& warnings);
 
 }  // namespace svip::detail::calibration

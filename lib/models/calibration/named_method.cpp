@@ -5,12 +5,13 @@
 #include "models/calibration/first_guess.hpp"
 #include "models/calibration/referee.hpp"
 #include "models/calibration/routes.hpp"
+#include "support/errors.hpp"
 
 namespace svip::detail::calibration {
 namespace {
 
 Problem two_block_problem(const ScaledProblem& problem, FlooredCone& cone) {
-  const std::size_t size = packed_size(problem.n);
+  const std::size_t size = packed_size(problem.layout);
   const double cone_slope = 2.0 * problem.cone_weight;
   const arma::vec box_slope = 2.0 * problem.weight2 - cone_slope;
   return {.x = {size, Operator::affine(cone_slope, -cone_slope * problem.target),
@@ -26,7 +27,9 @@ Problem two_block_problem(const ScaledProblem& problem, FlooredCone& cone) {
 Point starting_point(const ScaledProblem& problem, const Estimate& start, const Options& options,
                      double& penalty) {
   if (options.published && start.matrix.empty()) {
-    const arma::vec identity = pack_symmetric(arma::eye(problem.n, problem.n));
+    arma::vec identity(packed_size(problem.layout), arma::fill::zeros);
+    for_columns_in_order(problem.layout,
+                         [&](std::size_t j) { identity[packed_column(problem.layout, j)] = 1.0; });
     return {identity, identity, arma::zeros(identity.n_elem)};
   }
   const FirstGuess guess = first_guess(problem, start);
@@ -47,6 +50,11 @@ bool has_settled(View change, double tolerance) {
 
 Finding run_named_method(const Model& model, const FixedBlocks& blocks, const Options& options,
                          Estimate start, Run& run, BestBound& bound) {
+  if (const std::size_t processes = model.layout.team().size(); processes > model.n) {
+    reject(in_field("method"), "a named method needs a variable for each of the {} processes",
+           processes);
+  }
+  const SpreadVectors spread(model.layout.team());
   auto setup = run.time(Phase::setup);
   const ScaledProblem problem(model, !options.published, start);
   double penalty = 1.0;

@@ -131,9 +131,9 @@ void Referee::steer_margin(const Candidate& candidate) {
 
 bool Referee::confirm(const Candidate& candidate, bool at_rounding) {
   next_attempt_ = 0.7 * reading_.relative_mismatch;
-  std::optional<arma::mat> X = finisher_.valid_matrix(candidate, margin_, room_);
+  std::optional<SymmetricMatrix> X = finisher_.valid_matrix(candidate, margin_, room_);
   if (!X) return false;
-  if (std::optional<arma::mat> Z = finisher_.certain_multiplier(candidate)) {
+  if (std::optional<SymmetricMatrix> Z = finisher_.certain_multiplier(candidate)) {
     const double distance = confirmed_distance_ = weighted_distance(model_, *X);
     bound_.offer(std::move(*Z), BestBound::Sign::certain, distance);
     bound_.record_gap(distance, run_, at_rounding);
@@ -172,7 +172,7 @@ bool Referee::confirm_by_repair(const Candidate& candidate, Finisher::Source sou
 }
 
 void Referee::give_up(const Candidate& candidate) {
-  arma::mat X = estimate(candidate).matrix;
+  SymmetricMatrix X = estimate(candidate).matrix;
   if (repair(model_, X, true)) {
     bound_.record_gap(weighted_distance(model_, X), run_);
     finding_ = {Finding::Kind::valid, {std::move(X)}};

@@ -3,48 +3,53 @@
 #include "linalg/packed.hpp"
 #include "linalg/psd_projection.hpp"
 #include "models/calibration/certificate.hpp"
-#include "svip/values.hpp"
 
 namespace svip::detail::calibration {
 namespace {
 
-bool is_strictly_valid(const Model& model, const arma::mat& X, arma::mat& work) {
-  return clears_floor(model, X, -singular_slack(model), work.memptr());
+bool is_strictly_valid(const Model& model, const SymmetricMatrix& X, SymmetricMatrix& work) {
+  return clears_floor(model, X, -singular_slack(model), work.data());
 }
 
 /// The matrix within the bounds that is nearest to being diagonally dominant.
-arma::mat plain_anchor(const Model& model) {
-  arma::mat anchor(model.n, model.n, arma::fill::zeros);
+SymmetricMatrix plain_anchor(const Model& model) {
+  SymmetricMatrix anchor(model.layout, 0.0);
   clip_to_bounds(model, anchor);
-  mirror_lower(model.n, anchor.memptr());
+  anchor.mirror();
   const arma::vec root = arma::sqrt(model.unit);
-  anchor.diag() = root % (arma::abs(anchor) * (1.0 / root)) + model.unit + model.floor;
+  for_columns(model.layout, [&](std::size_t j) {
+    double row_size = 0.0;
+    for (std::size_t i = 0; i < model.n; ++i) row_size += std::abs(anchor.at(i, j)) / root[i];
+    anchor.at(j, j) = root[j] * row_size + model.unit[j] + model.floor;
+  });
   clip_to_bounds(model, anchor);
   return anchor;
 }
 
 /// Douglas and Rachford's reflections between the bounds and a cone with a raised floor, on
 /// the unit-diagonal scale.
-bool search_anchor(const Model& model, arma::mat& anchor, arma::mat& work) {
+bool search_anchor(const Model& model, SymmetricMatrix& anchor, SymmetricMatrix& work) {
   constexpr int steps_for_each_floor = 20;
-  const std::size_t n = model.n;
-  PsdProjection projection(n);
+  PsdProjection projection(model.layout);
   const arma::vec root = arma::sqrt(model.unit);
-  arma::vec state = pack_symmetric(anchor / (root * root.t()));
+  arma::vec state(packed_size(model.layout));
+  for_packed(model.layout, [&](std::size_t k, std::size_t i, std::size_t j, double factor) {
+    state[k] = factor * anchor.at(i, j) / (root[i] * root[j]);
+  });
   arma::vec cone_point(state.n_elem);
   for (const double raise : {1e-1, 1e-2, 1e-4}) {
     const auto shift = [&](std::size_t i, std::size_t j) {
       return i == j ? model.floor / model.unit[i] + raise : 0.0;
     };
     for (int step = 0; step < steps_for_each_floor; ++step) {
-      for_packed(n, [&](std::size_t k, std::size_t i, std::size_t j, double factor) {
+      for_packed(model.layout, [&](std::size_t k, std::size_t i, std::size_t j, double factor) {
         const double to_packed = factor / (root[i] * root[j]);
         anchor.at(i, j) = model.clipped(state[k] / to_packed, i, j);
         cone_point[k] = 2.0 * to_packed * anchor.at(i, j) - state[k] - shift(i, j);
       });
       if (is_strictly_valid(model, anchor, work)) return true;
       projection.project(cone_point);
-      for_packed(n, [&](std::size_t k, std::size_t i, std::size_t j, double factor) {
+      for_packed(model.layout, [&](std::size_t k, std::size_t i, std::size_t j, double factor) {
         state[k] += cone_point[k] + shift(i, j) - factor / (root[i] * root[j]) * anchor.at(i, j);
       });
     }
@@ -54,20 +59,20 @@ bool search_anchor(const Model& model, arma::mat& anchor, arma::mat& work) {
 
 }  // namespace
 
-bool repair(const Model& model, arma::mat& X, bool may_search) {
+bool repair(const Model& model, SymmetricMatrix& X, bool may_search) {
   clip_to_bounds(model, X);
-  arma::mat work(model.n, model.n, arma::fill::none);
+  SymmetricMatrix work(model.layout);
   if (is_strictly_valid(model, X, work)) return true;
-  arma::mat anchor = plain_anchor(model);
+  SymmetricMatrix anchor = plain_anchor(model);
   if (!is_strictly_valid(model, anchor, work) &&
       !(may_search && search_anchor(model, anchor, work))) {
     return false;
   }
 
   // Bisection, in the logarithm, for the anchor's least share.
-  arma::mat blend(model.n, model.n, arma::fill::zeros);
+  SymmetricMatrix blend(model.layout, 0.0);
   const auto blend_with = [&](double share) {
-    for_packed(model.n, [&](std::size_t, std::size_t i, std::size_t j, double) {
+    for_lower(model.layout, [&](std::size_t i, std::size_t j) {
       blend.at(i, j) = model.clipped((1.0 - share) * X.at(i, j) + share * anchor.at(i, j), i, j);
     });
   };
@@ -84,14 +89,15 @@ bool repair(const Model& model, arma::mat& X, bool may_search) {
 }
 
 double anchor_distance(const Model& model) {
-  const arma::mat anchor = plain_anchor(model);
-  arma::mat work(model.n, model.n, arma::fill::none);
+  const SymmetricMatrix anchor = plain_anchor(model);
+  SymmetricMatrix work(model.layout);
   return is_strictly_valid(model, anchor, work) ? weighted_distance(model, anchor) : infinity;
 }
 
-void snap_to_multiplier(const Model& model, const arma::mat& Z, double share, arma::mat& X) {
+void snap_to_multiplier(const Model& model, const SymmetricMatrix& Z, double share,
+                        SymmetricMatrix& X) {
   const arma::vec root = arma::sqrt(model.unit);
-  for_packed(model.n, [&](std::size_t, std::size_t i, std::size_t j, double) {
+  for_lower(model.layout, [&](std::size_t i, std::size_t j) {
     const double weight2 = square(model.weight(i, j));
     if (weight2 == 0.0) return;
     const double best = model.clipped(model.target.at(i, j) + Z.at(i, j) / weight2, i, j);
@@ -99,21 +105,22 @@ void snap_to_multiplier(const Model& model, const arma::mat& Z, double share, ar
   });
 }
 
-bool make_semidefinite(const Model& model, arma::mat& Z) {
+bool make_semidefinite(const Model& model, SymmetricMatrix& Z) {
   // Every row's force Z_ii unit_i is raised alike.
-  const double force = max_norm(arma::vec(Z.diag() % model.unit));
-  if (force == 0.0 && arma::trimatl(Z).is_zero()) return false;
+  const double force = max_norm(arma::vec(Z.diagonal() % model.unit));
+  const auto is_set = [&](std::size_t i, std::size_t j) { return i >= j && Z.at(i, j) != 0.0; };
+  if (force == 0.0 && !first_cell(model.layout, is_set)) return false;
   const double rounding = static_cast<double>(model.n) * epsilon;
-  arma::mat work;
+  SymmetricMatrix work;
   for (double share = rounding; share < 1.0 / epsilon; share *= 30.0) {
     work = Z;
-    work.diag() += share * force / model.unit;
-    if (!blas::cholesky(model.n, work.memptr())) continue;
+    work.add_to_diagonal(share * force / model.unit);
+    if (!work.cholesky()) continue;
     if (share == rounding) return false;
-    Z.diag() += share * force / model.unit;
+    Z.add_to_diagonal(share * force / model.unit);
     return true;
   }
-  Z.zeros();
+  Z.own().zeros();
   return true;
 }
 

@@ -14,12 +14,15 @@ constexpr double idle_share = 0.1;
 arma::vec row_weights(const Model& model) {
   arma::vec logs = arma::log(arma::square(model.root_weight) % model.unit);
   if (!model.element_weight.empty()) {
-    arma::vec means(model.n, arma::fill::zeros);
-    for_columns(model.n, [&](std::size_t j) {
+    const arma::vec means = by_column(model.layout, [&](std::size_t j) {
+      double sum = 0.0;
       double count = 0.0;
-      for (const double weight : model.element_weight.col(j)) {
-        if (weight > 0.0) means[j] += (std::log(weight) - means[j]) / ++count;
+      for (const double weight : View(model.element_weight.column(j), model.n)) {
+        if (weight == 0.0) continue;
+        sum += std::log(weight);
+        ++count;
       }
+      return sum / std::max(count, 1.0);
     });
     logs += 2.0 * means - arma::mean(means);
   }
@@ -29,10 +32,10 @@ arma::vec row_weights(const Model& model) {
 
 /// Of each row, on the unit-diagonal scale: the size of Z's diagonal if all entries have to move.
 arma::vec mean_square_weights(const Model& model) {
-  arma::vec means(model.n, arma::fill::zeros);
-  for_columns(model.n, [&](std::size_t j) {
-    for (std::size_t i = 0; i < model.n; ++i)
-      means[j] += square(model.weight(i, j)) * model.unit[i];
+  const arma::vec means = by_column(model.layout, [&](std::size_t j) {
+    double sum = 0.0;
+    for (std::size_t i = 0; i < model.n; ++i) sum += square(model.weight(i, j)) * model.unit[i];
+    return sum;
   });
   return means % model.unit / static_cast<double>(model.n);
 }
@@ -52,7 +55,7 @@ arma::vec expected_forces(const Model& model, const arma::vec& rows, const Estim
   const bool is_diagonal_free = arma::any(model.lower.diagonal != model.upper.diagonal);
   arma::vec forces = arma::square(rows);
   if (!start.multiplier.empty()) {
-    forces = idle_forces(model, rows) + arma::abs(start.multiplier.diag()) % model.unit / scale;
+    forces = idle_forces(model, rows) + arma::abs(start.multiplier.diagonal()) % model.unit / scale;
   } else if (!model.is_graded && !(is_diagonal_free && model.element_weight.empty())) {
     // Otherwise each row starts from its own weight: a free diagonal gives way, and large variables
     // need not press on small ones at all.
@@ -67,11 +70,12 @@ arma::vec expected_forces(const Model& model, const arma::vec& rows, const Estim
 
 ScaledProblem::ScaledProblem(const Model& model, bool equilibrate, const Estimate& start)
     : n(model.n),
+      layout(model.layout),
       d(n, arma::fill::ones),
-      target(packed_size(n), arma::fill::none),
-      lower(packed_size(n), arma::fill::none),
-      upper(packed_size(n), arma::fill::none),
-      weight2(packed_size(n), arma::fill::none) {
+      target(packed_size(layout), arma::fill::none),
+      lower(packed_size(layout), arma::fill::none),
+      upper(packed_size(layout), arma::fill::none),
+      weight2(packed_size(layout), arma::fill::none) {
   const arma::vec rows = row_weights(model) / model.typical_weight;
   if (equilibrate) {
     objective_scale = square(model.typical_weight);
@@ -84,24 +88,25 @@ ScaledProblem::ScaledProblem(const Model& model, bool equilibrate, const Estimat
   is_graded = model.is_graded || are_graded(unit);
   if (is_graded) {
     const arma::vec root = arma::sqrt(unit);
-    evening.set_size(packed_size(n));
-    for_packed(n, [&](std::size_t k, std::size_t i, std::size_t j, double) {
+    evening.set_size(packed_size(layout));
+    for_packed(layout, [&](std::size_t k, std::size_t i, std::size_t j, double) {
       evening[k] = 1.0 / (root[i] * root[j]);
     });
   }
-  for_packed(n, [&](std::size_t k, std::size_t i, std::size_t j, double factor) {
+  for_packed(layout, [&](std::size_t k, std::size_t i, std::size_t j, double factor) {
     const double scale = d[i] * d[j];
     target[k] = factor * scale * model.target.at(i, j);
     lower[k] = factor * scale * model.lower(i, j);
     upper[k] = factor * scale * model.upper(i, j);
     weight2[k] = square(model.weight(i, j) / scale) / objective_scale;
   });
-  cone_weight = 0.5 * weight2.min();
+  cone_weight = -0.5 * layout.team().max(weight2.empty() ? -infinity : -weight2.min());
 }
 
 double ScaledProblem::trace_ratio(View Z) const {
-  double trace = 0.0;
-  for (std::size_t j = 0; j < n; ++j) trace += Z[packed_column(n, j)] / (is_graded ? unit[j] : 1.0);
+  arma::vec diagonal(n);
+  read_diagonal(layout, Z, diagonal);
+  const double trace = is_graded ? arma::accu(diagonal / unit) : arma::accu(diagonal);
   return std::max(trace, 0.0) / (is_graded ? static_cast<double>(n) : arma::accu(unit));
 }
 
@@ -115,32 +120,32 @@ double ScaledProblem::imbalance(const arma::vec& multiplier_diagonal) const {
   return force.max() / force.min();
 }
 
-arma::vec ScaledProblem::pack_matrix(const arma::mat& X) const {
-  arma::vec packed(packed_size(n), arma::fill::none);
-  for_packed(n, [&](std::size_t k, std::size_t i, std::size_t j, double factor) {
+arma::vec ScaledProblem::pack_matrix(const SymmetricMatrix& X) const {
+  arma::vec packed(packed_size(layout), arma::fill::none);
+  for_packed(layout, [&](std::size_t k, std::size_t i, std::size_t j, double factor) {
     packed[k] = factor * d[i] * d[j] * X.at(i, j);
   });
   return packed;
 }
 
-arma::vec ScaledProblem::pack_multiplier(const arma::mat& Z) const {
-  arma::vec packed(packed_size(n), arma::fill::none);
-  for_packed(n, [&](std::size_t k, std::size_t i, std::size_t j, double factor) {
+arma::vec ScaledProblem::pack_multiplier(const SymmetricMatrix& Z) const {
+  arma::vec packed(packed_size(layout), arma::fill::none);
+  for_packed(layout, [&](std::size_t k, std::size_t i, std::size_t j, double factor) {
     packed[k] = factor * Z.at(i, j) / (objective_scale * d[i] * d[j]);
   });
   return packed;
 }
 
-void ScaledProblem::unpack_matrix(View packed, arma::mat& X) const {
-  X.set_size(n, n);
-  for_packed(n, [&](std::size_t k, std::size_t i, std::size_t j, double factor) {
+void ScaledProblem::unpack_matrix(View packed, SymmetricMatrix& X) const {
+  if (X.empty()) X = SymmetricMatrix(layout);
+  for_packed(layout, [&](std::size_t k, std::size_t i, std::size_t j, double factor) {
     X.at(i, j) = packed[k] / (factor * d[i] * d[j]);
   });
 }
 
-void ScaledProblem::unpack_multiplier(View packed, double factor, arma::mat& Z) const {
-  Z.set_size(n, n);
-  for_packed(n, [&](std::size_t k, std::size_t i, std::size_t j, double packing) {
+void ScaledProblem::unpack_multiplier(View packed, double factor, SymmetricMatrix& Z) const {
+  if (Z.empty()) Z = SymmetricMatrix(layout);
+  for_packed(layout, [&](std::size_t k, std::size_t i, std::size_t j, double packing) {
     Z.at(i, j) = factor * objective_scale * d[i] * d[j] * packed[k] / packing;
   });
 }

@@ -23,12 +23,13 @@ struct ScaledProblem {
   [[nodiscard]] double imbalance(const arma::vec& multiplier_diagonal) const;
 
   /// From and to the lower triangle of a matrix on the model's scale.
-  [[nodiscard]] arma::vec pack_matrix(const arma::mat& X) const;
-  [[nodiscard]] arma::vec pack_multiplier(const arma::mat& Z) const;
-  void unpack_matrix(View packed, arma::mat& X) const;
-  void unpack_multiplier(View packed, double factor, arma::mat& Z) const;
+  [[nodiscard]] arma::vec pack_matrix(const SymmetricMatrix& X) const;
+  [[nodiscard]] arma::vec pack_multiplier(const SymmetricMatrix& Z) const;
+  void unpack_matrix(View packed, SymmetricMatrix& X) const;
+  void unpack_multiplier(View packed, double factor, SymmetricMatrix& Z) const;
 
   std::size_t n;
+  Layout layout;
   arma::vec d;
   double objective_scale = 1.0;
   arma::vec unit;          ///< d^2 times the model's

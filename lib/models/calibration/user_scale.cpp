@@ -6,19 +6,21 @@
 namespace svip::detail::calibration {
 namespace {
 
-void check_start(const arma::mat& given, std::size_t n, std::string_view field) {
-  if (given.n_rows != n || given.n_cols != n) {
-    reject(in_field(fmt::format("start.{}", field)), "it is {} x {}, but the matrix is {} x {}",
-           given.n_rows, given.n_cols, n, n);
+SymmetricMatrix read_start(const Statement& statement, const Model& model, const arma::mat& given,
+                           const std::string& field) {
+  if (!statement.has_its_shape(given)) {
+    reject(in_field(field), "it is {0} x {1}, but the matrix is {2} x {2}", given.n_rows,
+           given.n_cols, statement.order());
   }
-  if (!(max_norm(given) <= 1e150))
-    reject(in_field(fmt::format("start.{}", field)), "it has an entry that is not finite");
+  if (!(statement.layout.team().max(max_norm(given)) <= 1e150))
+    reject(in_field(field), "it has an entry that is not finite");
+  return kept_part(model, {statement.layout, given});
 }
 
 /// Off the bounds Z = W^2 o (X - C), and Z X = 0 then gives its diagonal.
-arma::mat estimate_multiplier(const Model& model, const arma::mat& X) {
-  arma::mat Z(model.n, model.n, arma::fill::none);
-  for_columns(model.n, [&](std::size_t j) {
+SymmetricMatrix estimate_multiplier(const Model& model, const SymmetricMatrix& X) {
+  SymmetricMatrix Z(model.layout);
+  for_columns(model.layout, [&](std::size_t j) {
     double pull = 0.0;
     for (std::size_t i = 0; i < model.n; ++i) {
       const bool inside = model.lower(i, j) < X.at(i, j) && X.at(i, j) < model.upper(i, j);
@@ -32,44 +34,41 @@ arma::mat estimate_multiplier(const Model& model, const arma::mat& X) {
 
 }  // namespace
 
-Estimate to_model_scale(const Calibration& problem, const Model& model,
+Estimate to_model_scale(const Statement& statement, const Model& model,
                         const CalibrationPoint& start) {
   Estimate estimate;
-  if (start.matrix.empty()) return estimate;
-  check_start(start.matrix, problem.matrix.n_rows, "matrix");
-  estimate.matrix = start.matrix(model.kept, model.kept);
-  if (problem.covariance) {
+  if (!statement.has(start.matrix)) return estimate;
+  SymmetricMatrix& X = estimate.matrix = read_start(statement, model, start.matrix, "start.matrix");
+  if (statement.problem.covariance) {
     // By its own variances, so that yesterday's answer serves for today's.
-    arma::vec deviation = arma::sqrt(arma::abs(estimate.matrix.diag()));
+    arma::vec deviation = arma::sqrt(arma::abs(X.diagonal()));
     deviation.replace(0.0, 1.0);
-    estimate.matrix /= deviation * deviation.t();
+    for_columns(model.layout, [&](std::size_t j) {
+      for (std::size_t i = 0; i < model.n; ++i) X.at(i, j) /= deviation[i] * deviation[j];
+    });
   }
-  if (start.multiplier.empty()) {
-    estimate.multiplier = estimate_multiplier(model, estimate.matrix);
-  } else {
-    check_start(start.multiplier, problem.matrix.n_rows, "multiplier");
-    estimate.multiplier = start.multiplier(model.kept, model.kept);
-  }
+  estimate.multiplier = statement.has(start.multiplier)
+                            ? read_start(statement, model, start.multiplier, "start.multiplier")
+                            : estimate_multiplier(model, X);
   return estimate;
 }
 
-CalibrationPoint to_user_scale(const Calibration& problem, const Model& model, Estimate estimate) {
-  arma::mat& X = estimate.matrix;
-  if (estimate.multiplier.empty()) estimate.multiplier.zeros(model.n, model.n);
-  if (problem.covariance) {
-    for_lower_tiles(model.n, [&](std::size_t i, std::size_t j) {
-      const double given = mean_of_present(problem.matrix(model.kept[i], model.kept[j]),
-                                           problem.matrix(model.kept[j], model.kept[i]));
-      const bool kept = X.at(i, j) == model.target.at(i, j) && !std::isnan(given);
-      X.at(i, j) = kept ? given : X.at(i, j) * (model.deviation[i] * model.deviation[j]);
+CalibrationPoint to_user_scale(const Statement& statement, const Model& model, Estimate estimate) {
+  SymmetricMatrix& X = estimate.matrix;
+  if (estimate.multiplier.empty()) estimate.multiplier = {model.layout, 0.0};
+  if (X.empty()) X = {model.layout, 0.0};
+  if (statement.problem.covariance) {
+    const SymmetricMatrix given =
+        kept_part(model, symmetrised(statement.matrix(), mean_of_present));
+    for_lower(model.layout, [&](std::size_t i, std::size_t j) {
+      const bool kept = X.at(i, j) == model.target.at(i, j) && !std::isnan(given.at(i, j));
+      X.at(i, j) = kept ? given.at(i, j) : X.at(i, j) * (model.deviation[i] * model.deviation[j]);
     });
   }
-  const auto in_full = [&](arma::mat& lower) -> arma::mat {
-    mirror_lower(model.n, lower.memptr());
-    if (model.n == problem.matrix.n_rows) return std::move(lower);
-    arma::mat full(arma::size(problem.matrix), arma::fill::zeros);
-    full(model.kept, model.kept) = lower;
-    return full;
+  const auto in_full = [&](SymmetricMatrix& lower) -> arma::mat {
+    lower.mirror();
+    if (model.n < statement.order()) lower = lower.embed(model.kept, statement.order());
+    return std::move(lower.own());
   };
   return {in_full(X), in_full(estimate.multiplier)};
 }

@@ -7,10 +7,10 @@
 namespace svip::detail::calibration {
 
 /// Checks a start and brings it to the model's variables. A missing multiplier is estimated.
-Estimate to_model_scale(const Calibration& problem, const Model& model,
+Estimate to_model_scale(const Statement& statement, const Model& model,
                         const CalibrationPoint& start);
 
 /// Full symmetric matrices in the user's variables. Covariances that did not move keep their bits.
-CalibrationPoint to_user_scale(const Calibration& problem, const Model& model, Estimate estimate);
+CalibrationPoint to_user_scale(const Statement& statement, const Model& model, Estimate estimate);
 
 }  // namespace svip::detail::calibration

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "io/side_table.hpp"
+#include "linalg/layout.hpp"
+#include "svip/calibrate.hpp"
+
+/// A calibration's files for a team of any size. Every call is collective, and square matrices are
+/// each process's own columns. Plain .npy and state files are read and written in parallel; all
+/// else passes whole through the first process, which alone has the labels and the warnings.
+namespace svip::detail {
+
+/// `check` sees a table that is read whole.
+Table read_spread_table(const Backend& backend, const std::filesystem::path& path,
+                        const TableOptions& options, std::vector<std::string>& warnings,
+                        const std::function<void(const Table&, const InputFile&)>& check);
+
+/// `main` has `layout`'s order as its count of rows. On several processes a vector comes as a row.
+arma::mat read_spread_side_table(const Layout& layout, const std::filesystem::path& path,
+                                 SideRole role, const Table& main, const TableOptions& options,
+                                 std::vector<std::string>& warnings);
+
+/// From a saved state or an earlier result.
+CalibrationPoint read_spread_start(const Layout& layout, const std::filesystem::path& path,
+                                   const Table& main, const TableOptions& options,
+                                   std::vector<std::string>& warnings);
+
+/// The matrix must be symmetric.
+void write_spread_table(const Layout& layout, const std::filesystem::path& path,
+                        const arma::mat& own, const Table& labels);
+
+void write_spread_state(const Layout& layout, const std::filesystem::path& path,
+                        const CalibrationPoint& own);
+
+}  // namespace svip::detail

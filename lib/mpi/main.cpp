@@ -1,0 +1,45 @@
+#include <omp.h>
+
+#include <algorithm>
+#include <cstdlib>
+#include <thread>
+
+#include "cli/command_line.hpp"
+#include "cli/signals.hpp"
+#include "mpi/scalapack_backend.hpp"
+
+namespace svip::mpi {
+namespace {
+
+/// OpenMP's default would give each process all the cores that it is not bound away from.
+void share_the_cores(const MpiTeam& team) {
+  const int cores = static_cast<int>(std::thread::hardware_concurrency()) / team.neighbours();
+  if (std::getenv("OMP_NUM_THREADS") == nullptr)
+    omp_set_num_threads(std::clamp(cores, 1, omp_get_max_threads()));
+}
+
+/// Bad input fails on all processes at once, and the first tells of it. One that fails alone, as
+/// when its memory runs out, must end the others, which are waiting for it.
+int end_with_failure(const MpiTeam& team) {
+  // Of several that fail alone, the lowest ends the job before the others speak.
+  const std::chrono::milliseconds patience(3000 + 200 * std::min<std::size_t>(team.rank(), 100));
+  if (!team.all_arrive(patience)) team.abort(cli::report_failure());
+  return cli::report_failure(team.is_first());
+}
+
+}  // namespace
+}  // namespace svip::mpi
+
+int main(int argc, char** argv) {
+  using namespace svip;
+  const mpi::MpiTeam team;
+  cli::catch_signals();
+  cli::report_late_failures();
+  mpi::share_the_cores(team);
+  const std::unique_ptr<detail::Backend> spread = mpi::make_scalapack_backend(team);
+  try {
+    return cli::run(argc, argv, team.is_solo() ? detail::Backend::one_process() : *spread);
+  } catch (const std::exception&) {
+    return mpi::end_with_failure(team);
+  }
+}
