@@ -45,6 +45,8 @@ struct Calibration {
   std::optional<double> min_eigenvalue{};
   /// Empty, or a name for each variable, used in messages.
   std::vector<std::string> labels{};
+  /// Entries off the diagonal that are zero in C are fixed.
+  bool keep_zeros = false;
 };
 
 /// A start or an answer. A start needs only the matrix, but gains most from both.

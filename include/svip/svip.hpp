@@ -8,4 +8,5 @@
 #include "svip/quadratic.hpp"
 #include "svip/semidefinite.hpp"
 #include "svip/solver.hpp"
+#include "svip/sparse_calibration.hpp"
 #include "svip/version.hpp"

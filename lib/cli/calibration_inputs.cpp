@@ -30,20 +30,21 @@ void check_cells_by_line(const Table& table, const InputFile& file, bool missing
   }
 }
 
+}  // namespace
+
 std::optional<double> bound_number(const std::string& text) {
   const std::optional<detail::CellNumber> cell = detail::parse_cell(text, 0);
   return cell && !cell->may_be_grouped ? std::optional(cell->value) : std::nullopt;
 }
 
-}  // namespace
-
-CalibrationInputs::CalibrationInputs(const CalibrateFlags& flags, const detail::Backend& backend)
+CalibrationInputs::CalibrationInputs(const CalibrateFlags& flags, const detail::Backend& backend,
+                                     InputFile* opened)
     : problem(flags.problem) {
   detail::TableOptions options = flags.table;
   options.missing_is_free = problem.missing_is_free;
   options.prefers_covariance = problem.covariance;
   options.follows_calibration = true;
-  table = detail::read_spread_table(backend, flags.input, options, warnings,
+  table = detail::read_spread_table(backend, flags.input, opened, options, warnings,
                                     [&](const Table& whole, const InputFile& file) {
                                       check_cells_by_line(whole, file, problem.missing_is_free);
                                     });

@@ -151,6 +151,8 @@ CLI::App* add_calibrate(CLI::App& app, CalibrateFlags& flags) {
                        [&](Diagonal diagonal) { problem.diagonal = diagonal; });
   command.add_flag("--covariance", problem.covariance,
                    "Keep the variances, and calibrate the correlations");
+  command.add_flag("--keep-zeros", problem.keep_zeros,
+                   "Zero entries stay zero; a coordinate .mtx stays sparse");
   command.add_option("--min-eigenvalue", problem.min_eigenvalue,
                      "A hard floor (1e-8 where the constraints allow)");
   add_table_flags(command, flags.table);

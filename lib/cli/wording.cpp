@@ -12,7 +12,9 @@ InputError in_terms_of_flags(const CalibrateFlags& flags, const InputError& erro
       {"fixed", "--fixed " + flags.fixed},
       {"weights", "--weights " + flags.weights},
       {"diagonal", "--diagonal"},
+      {"keep_zeros", "--keep-zeros"},
       {"start.matrix", "--warm-start " + flags.warm_start},
+      {"start.multiplier_factor", "--warm-start " + flags.warm_start},
       {"start.multiplier", "--warm-start " + flags.warm_start}};
   const InputError::Details details = error.details();
   const auto source = sources.find(details.field);
@@ -40,6 +42,13 @@ std::string with_flags(std::string warning) {
       warning.replace(at, setting.size(), flag);
   }
   return warning;
+}
+
+std::vector<std::string> in_terms_of_flags(std::vector<std::string> of_reading,
+                                           const std::vector<std::string>& of_solving) {
+  of_reading.insert(of_reading.end(), of_solving.begin(), of_solving.end());
+  for (std::string& warning : of_reading) warning = with_flags(std::move(warning));
+  return of_reading;
 }
 
 }  // namespace svip::cli

@@ -17,4 +17,8 @@ std::string with_advice(const InputError& error);
 /// A warning is a plain string, which quotes a setting in backticks. This puts its flag there.
 std::string with_flags(std::string warning);
 
+/// All of a calibration's warnings, likewise.
+std::vector<std::string> in_terms_of_flags(std::vector<std::string> of_reading,
+                                           const std::vector<std::string>& of_solving);
+
 }  // namespace svip::cli

@@ -34,14 +34,19 @@ Format output_format(const std::filesystem::path& path) {
 
 }  // namespace
 
+void check_table_shape(const InputFile& file, std::size_t rows, std::size_t columns,
+                       const TableOptions& options) {
+  const bool is_vector = options.shape == Shape::square_or_vector && std::min(rows, columns) == 1;
+  if (options.shape != Shape::any && !is_vector && (rows != columns || rows == 0)) {
+    reject(in_file(file.name()), "the matrix is {} x {}; it must be square and not empty{}", rows,
+           columns, advice_on_shape(rows, columns, options));
+  }
+}
+
 Table read_table(InputFile& file, const TableOptions& options) {
   const ShapeCheck check = [&](std::size_t rows, std::size_t columns) {
-    const bool is_vector = options.shape == Shape::square_or_vector && std::min(rows, columns) == 1;
-    if (options.shape != Shape::any && !is_vector && (rows != columns || rows == 0)) {
-      reject(in_file(file.name()), "the matrix is {} x {}; it must be square and not empty{}", rows,
-             columns, advice_on_shape(rows, columns, options));
-    }
-    if (options.shape != Shape::any && std::max(rows, columns) > max_eigen_order) {
+    check_table_shape(file, rows, columns, options);
+    if (options.shape != Shape::any && std::min(rows, columns) > max_eigen_order) {
       reject(in_file(file.name()), "the matrix is too large: {} x {}, where the limit is order {}",
              rows, columns, max_eigen_order);
     }

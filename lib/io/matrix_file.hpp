@@ -8,6 +8,10 @@
 /// Matrices in any of our formats. Reading goes by content, and writing by extension.
 namespace svip::detail {
 
+/// Throws InputError unless this is the shape that the options ask for.
+void check_table_shape(const InputFile& file, std::size_t rows, std::size_t columns,
+                       const TableOptions& options);
+
 /// A dense matrix as it stands in the file, of the shape that the options ask for.
 Table read_table(InputFile& file, const TableOptions& options);
 

@@ -20,4 +20,16 @@ arma::mat read_side_table(InputFile& file, SideRole role, const Table& main, Tab
 void inspect_side_values(arma::mat& own, const Layout& layout, SideRole role, const Table& main,
                          const std::string& name, std::vector<std::string>& warnings);
 
+/// False if either is missing or infinite: one cell of a pair may stand for both.
+inline bool is_uneven(double entry, double mirror_image) {
+  constexpr double saved_rounding = 1e-6;  // the rounding of a saved file
+  return std::abs(entry - mirror_image) >
+         saved_rounding * std::max(std::abs(entry), std::abs(mirror_image));
+}
+
+/// The warnings about a file of bounds or weights.
+std::string unlisted_warning(const std::string& name, SideRole role);
+std::string asymmetry_warning(const std::string& name, SideRole role, const std::string& row,
+                              const std::string& column, double entry, double mirror_image);
+
 }  // namespace svip::detail

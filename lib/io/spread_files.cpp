@@ -108,14 +108,15 @@ void check_order(const Layout& layout, const Path& path, const arma::mat& own) {
 
 }  // namespace
 
-Table read_spread_table(const Backend& backend, const Path& path, const TableOptions& options,
-                        std::vector<std::string>& warnings,
+Table read_spread_table(const Backend& backend, const Path& path, InputFile* opened,
+                        const TableOptions& options, std::vector<std::string>& warnings,
                         const std::function<void(const Table&, const InputFile&)>& check) {
   if (std::optional<arma::mat> own = read_square_npy(backend, path, warnings))
     return {std::move(*own)};
   Table table;
   on_first(backend.team(), [&] {
-    InputFile file(path);
+    std::optional<InputFile> own;
+    InputFile& file = opened != nullptr ? *opened : own.emplace(path);
     table = read_symmetric_table(file, options, warnings);
     check(table, file);
   });
@@ -148,7 +149,7 @@ CalibrationPoint read_spread_start(const Layout& layout, const Path& path, const
                                    const TableOptions& options,
                                    std::vector<std::string>& warnings) {
   const Team& team = layout.team();
-  if (!team.is_solo() && is_plain_file(team, path, state_signature))
+  if (!team.is_solo() && is_plain_file(team, path, state_header(layout.order())))
     return read_state_together(layout, path);
   if (is_plain_file(team, path, npy_magic))
     return {read_spread_side_table(layout, path, SideRole::start, main, options, warnings)};

@@ -14,9 +14,10 @@
 /// else passes whole through the first process, which alone has the labels and the warnings.
 namespace svip::detail {
 
-/// `check` sees a table that is read whole.
+/// `check` sees a table that is read whole. `opened` is null, or the file, still unread.
 Table read_spread_table(const Backend& backend, const std::filesystem::path& path,
-                        const TableOptions& options, std::vector<std::string>& warnings,
+                        InputFile* opened, const TableOptions& options,
+                        std::vector<std::string>& warnings,
                         const std::function<void(const Table&, const InputFile&)>& check);
 
 /// `main` has `layout`'s order as its count of rows. On several processes a vector comes as a row.

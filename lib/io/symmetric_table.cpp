@@ -139,14 +139,15 @@ void mirror_triangle(SymmetricMatrix& values, const std::string& name,
     const bool zeros = n > 2 && count(upper, is_zero) == half &&
                        2 * count(!upper, is_zero) < half && count(!upper, is_missing) < half;
     if (!zeros && count(upper, is_missing) < half) continue;
-    if (zeros) {
-      warnings.push_back(
-          fmt::format("{}: the {} triangle is all zeros, so the other one was mirrored", name,
-                      upper ? "upper" : "lower"));
-    }
+    if (zeros) warnings.push_back(mirror_warning(name, upper));
     if (!upper) values = SymmetricMatrix::transpose_of(values.cells());
     return values.mirror();
   }
+}
+
+std::string mirror_warning(const std::string& name, bool is_upper) {
+  return fmt::format("{}: the {} triangle is all zeros, so the other one was mirrored", name,
+                     is_upper ? "upper" : "lower");
 }
 
 Table read_symmetric_table(InputFile& file, const TableOptions& options,

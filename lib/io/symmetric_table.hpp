@@ -18,6 +18,9 @@ Table read_symmetric_table(InputFile& file, const TableOptions& options,
 void mirror_triangle(SymmetricMatrix& values, const std::string& name,
                      std::vector<std::string>& warnings);
 
+/// For a file whose upper or lower triangle is all zeros.
+std::string mirror_warning(const std::string& name, bool is_upper);
+
 /// The labels that name the variables; empty if there are none.
 const std::vector<std::string>& variable_labels(const Table& table);
 

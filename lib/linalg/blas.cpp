@@ -60,6 +60,12 @@ void subtract_outer(Size m, Size n, Size k, const double* a, Size a_lead, const 
               stride(a_lead), b, stride(b_lead), keep, c, stride(c_lead));
 }
 
+template <class T>
+void add_outer(Size m, Size n, Size k, const T* a, const T* b, T keep, T* c) {
+  routine<T>(cblas_sgemm, cblas_dgemm)(CblasColMajor, CblasNoTrans, CblasTrans, count(m), count(n),
+                                       count(k), 1, a, stride(m), b, stride(n), keep, c, stride(m));
+}
+
 void gemv(Transpose transpose, Size m, Size n, const double* a, const double* x, double* y) {
   std::fill_n(y, transpose == Transpose::yes ? n : m, 0.0);
   cblas_dgemv(CblasColMajor, flag(transpose), count(m), count(n), 1, a, stride(m), x, 1, 1, y, 1);
@@ -134,6 +140,8 @@ template void gemm(Transpose, Block<const double>, Block<const double>, double, 
 template void symm(Block<const double>, Block<const double>, Block<double>);
 template void syrk(Block<const double>, double, Block<double>);
 template void syr2k(Block<const double>, Block<const double>, Block<double>);
+template void add_outer(Size, Size, Size, const float*, const float*, float, float*);
+template void add_outer(Size, Size, Size, const double*, const double*, double, double*);
 template int syevd(Size, float*, float*, float*, int, int*, int);
 template int syevd(Size, double*, double*, double*, int, int*, int);
 template int syev(Size, float*, float*, float*, int);

@@ -33,6 +33,10 @@ void gemm(Transpose transpose_a, Size m, Size n, Size k, const T* a, const T* b,
 void subtract_outer(Size m, Size n, Size k, const double* a, Size a_lead, const double* b,
                     Size b_lead, double keep, double* c, Size c_lead);
 
+/// C (m x n) = A B' + keep C, where A and B have k columns, without padding.
+template <class T>
+void add_outer(Size m, Size n, Size k, const T* a, const T* b, T keep, T* c);
+
 /// y = op(A) x, where A is m x n.
 void gemv(Transpose transpose, Size m, Size n, const double* a, const double* x, double* y);
 

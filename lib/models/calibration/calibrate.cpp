@@ -3,9 +3,11 @@
 #include <fmt/format.h>
 
 #include "linalg/packed.hpp"
-#include "models/calibration/input_checks.hpp"
+#include "models/calibration/conclusion.hpp"
+#include "models/calibration/dense_calibration.hpp"
 #include "models/calibration/repair.hpp"
 #include "models/calibration/routes.hpp"
+#include "models/calibration/sparse/kept_zeros.hpp"
 #include "models/calibration/user_scale.hpp"
 #include "support/errors.hpp"
 #include "support/memory.hpp"
@@ -21,18 +23,23 @@ using Found = Finding::Kind;
 
 class Calibrator {
  public:
-  Calibrator(const Statement& statement, const Options& options)
-      : statement_(statement), options_(options), run_(options, 0.0, statement.layout.team()) {}
+  Calibrator(const Statement& statement, const Options& options, Run& run)
+      : statement_(statement), options_(options), run_(run) {}
 
-  CalibrationResult run(const CalibrationPoint& start) {
+  /// With `restate` the caller has ruled out the sparse route, and reports points in its own terms.
+  CalibrationResult run(const CalibrationPoint& start, const RestatePoint& restate) {
     auto setup = run_.time(Phase::setup);
-    check_method_options();
+    check_method_options(options_);
+    may_go_sparse_ = !restate && statement_.layout.team().is_solo();
+    has_given_multiplier_ = statement_.has(start.multiplier);
     model_ = make_model(statement_, result_.warnings);
     require_route_memory();
     Estimate first = to_model_scale(statement_, model_, start);
     setup.stop();
-    run_.translate_points([this](std::any point) {
-      return to_user_scale(statement_, model_, std::any_cast<Estimate>(std::move(point)));
+    run_.translate_points([&](std::any estimate) {
+      CalibrationPoint point =
+          to_user_scale(statement_, model_, std::any_cast<Estimate>(std::move(estimate)));
+      return restate ? restate(point) : std::any(std::move(point));
     });
     Finding finding;
     try {
@@ -49,26 +56,12 @@ class Calibrator {
   }
 
  private:
-  void check_method_options() const {
-    check_options(options_);
-    const Parameters& given = options_.parameters;
-    for (const auto* parameter : {&given.H, &given.R, &given.S}) {
-      if (*parameter && Matrix::of(**parameter).kind() != Matrix::Kind::scalar) {
-        reject(in_field("parameters"), "H, R and S must be numbers in a calibration");
-      }
-    }
-    static_cast<void>(make_settings(options_, {1, 1, 1}, Method::admm));
-  }
-
   void require_route_memory() const {
-    const double plain = !leaves_route_open(options_)             ? 71.0
-                         : model_.has_only_diagonal_constraints() ? 8.0
-                                                                  : 25.0;
-    // A graded decomposition keeps the matrix, a level's decomposition and products with both.
-    const double squares = plain + (model_.is_graded ? 8.0 : 0.0);
     const auto processes = static_cast<double>(model_.layout.team().size());
-    require_memory(squares * sizeof(double) * square(static_cast<double>(model_.n)) / processes,
-                   fmt::format("calibrating {} variables", model_.n));
+    const double bytes =
+        dense_route_bytes(model_.n, model_.is_graded, options_,
+                          leaves_route_open(options_) && model_.has_only_diagonal_constraints());
+    require_memory(bytes / processes, fmt::format("calibrating {} variables", model_.n));
   }
 
   [[nodiscard]] bool may_go_on(const Finding& finding) const {
@@ -81,6 +74,11 @@ class Calibrator {
     if (leaves_route_open(options_) && model_.has_only_diagonal_constraints()) {
       Finding finding = solve_on_the_dual(std::exchange(start, {}));
       if (!may_go_on(finding)) return finding;
+      start = std::move(finding.estimate);
+    }
+    if (leaves_route_open(options_) && may_go_sparse_) {
+      Finding finding = solve_on_the_pattern(std::exchange(start, {}));
+      if (finding.kind != Found::open || (run_.is_over() && run_.iterations() > 0)) return finding;
       start = std::move(finding.estimate);
     }
     for (bool use_face = true;;) {
@@ -104,6 +102,16 @@ class Calibrator {
     result_.method = "dual-newton";
     const auto route = model_.is_graded ? run_graded_newton : run_dual_newton;
     return route(model_, std::move(finding.estimate), run_, bound_);
+  }
+
+  Finding solve_on_the_pattern(Estimate start) {
+    auto setup = run_.time(Phase::setup);
+    std::optional<KeptZeros> zeros = KeptZeros::if_quicker(model_);
+    setup.stop();
+    // Only the dense route can work on a face of the cone.
+    if (!zeros || !fixed_blocks().null_vectors.empty()) return {.estimate = std::move(start)};
+    result_.method = sparse_route_name;
+    return zeros->solve(model_, std::move(start), has_given_multiplier_, run_, bound_);
   }
 
   /// The nearest point of the box is the answer if it clears the floor.
@@ -217,7 +225,7 @@ class Calibrator {
     if (answer.matrix.empty()) answer.matrix = model_.target;
     if (status == Status::infeasible) {
       clip_to_bounds(model_, answer.matrix);
-      describe_conflict(finding.conflict.variables);
+      result_.conflict = finding.conflict.variables;
     } else {
       const bool may_search = status == Status::iteration_limit || model_.n <= quick_search_order;
       result_.valid = finding.kind == Found::solved || finding.kind == Found::valid ||
@@ -231,58 +239,54 @@ class Calibrator {
       result_.lower_bound = is_clipped_ ? result_.distance : bound_.prove();
       answer.multiplier = bound_.release();
     }
-    if (result_.valid && model_.floor_is_default && model_.floor == 0.0 && !result_.unchanged) {
-      result_.warnings.emplace_back(
-          "the constraints force a singular or nearly singular matrix, so the eigenvalue floor is "
-          "0; a Cholesky factorisation may fail");
-    }
-    if (status == Status::solved && !options_.published &&
-        distance_gap(model_, result_.distance, result_.lower_bound) > run_.tolerance()) {
-      result_.warnings.emplace_back(
-          "the iterates converged to rounding, but the distance is too small for its lower bound "
-          "to be sharp; the gap is measured by entry");
-    }
-    if (model_.cleared_distance2 > 0.0) {
-      for (double* length : {&result_.distance, &result_.lower_bound})
-        *length = std::sqrt(square(*length) + model_.cleared_distance2);
-    }
-    result_.objective = 0.5 * square(result_.distance);
-    result_.eigenvalue_floor = model_.floor;
+    put_in_users_terms(statement_.problem, model_, options_, status, result_);
     static_cast<CalibrationPoint&>(result_) = to_user_scale(statement_, model_, std::move(answer));
-  }
-
-  void describe_conflict(const std::vector<arma::uword>& variables) {
-    constexpr std::size_t most_named = 12;
-    std::vector<std::string> names;
-    for (const arma::uword i : variables) {
-      result_.conflict.push_back(model_.kept[i]);
-      if (names.size() < most_named)
-        names.push_back(variable_name(statement_.problem, model_.kept[i]));
-    }
-    const std::size_t unnamed = variables.size() - names.size();
-    result_.message = fmt::format(
-        "the constraints on {} {}{} contradict each other: no matrix that meets them {}",
-        names.size() == 1 ? "variable" : "variables", fmt::join(names, ", "),
-        unnamed > 0 ? fmt::format(" and {} more", unnamed) : "",
-        model_.floor > 0.0 ? fmt::format("has all eigenvalues at least {}", model_.floor)
-                           : "is positive semidefinite");
   }
 
   const Statement& statement_;
   const Options& options_;
-  Run run_;
+  Run& run_;
   Model model_;
   BestBound bound_{model_};
+  bool may_go_sparse_ = false;
+  bool has_given_multiplier_ = false;
   bool is_clipped_ = false;  // the answer is its own bound
   CalibrationResult result_;
 };
 
 }  // namespace
 
+void check_method_options(const Options& options) {
+  check_options(options);
+  const Parameters& given = options.parameters;
+  for (const auto* parameter : {&given.H, &given.R, &given.S}) {
+    if (*parameter && Matrix::of(**parameter).kind() != Matrix::Kind::scalar) {
+      reject(in_field("parameters"), "H, R and S must be numbers in a calibration");
+    }
+  }
+  static_cast<void>(make_settings(options, {1, 1, 1}, Method::admm));
+}
+
+double dense_route_bytes(std::size_t order, bool is_graded, const Options& options,
+                         bool is_on_the_dual) {
+  const double plain = !leaves_route_open(options) ? 71.0 : is_on_the_dual ? 8.0 : 25.0;
+  // A graded decomposition keeps the matrix, a level's decomposition and products with both.
+  const double squares = plain + (is_graded ? 8.0 : 0.0);
+  return squares * sizeof(double) * square(static_cast<double>(order));
+}
+
+CalibrationResult calibrate_densely(const Calibration& problem, const Options& options,
+                                    const CalibrationPoint& start, const RestatePoint& restate,
+                                    Run& run) {
+  const Statement statement(problem, Backend::one_process());
+  return Calibrator(statement, options, run).run(start, restate);
+}
+
 CalibrationResult calibrate_together(const Statement& statement, const Options& options,
                                      const CalibrationPoint& start) {
   const ThreadScope threads(options.threads, statement.order() * statement.order());
-  return Calibrator(statement, options).run(start);
+  Run run(options, 0.0, statement.layout.team());
+  return Calibrator(statement, options, run).run(start, {});
 }
 
 }  // namespace detail::calibration

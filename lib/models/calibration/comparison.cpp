@@ -29,46 +29,65 @@ arma::vec spectrum_of(const SymmetricMatrix& lower) {
 
 }  // namespace
 
-Comparison::Comparison(const Statement& statement, const arma::mat& result)
+arma::vec Comparison::scales_of(const arma::vec& diagonal, bool is_covariance) {
+  if (!is_covariance) return arma::ones(diagonal.n_elem);
+  arma::vec scales = 1.0 / arma::sqrt(arma::clamp(diagonal, 0.0, infinity));
+  return scales.replace(infinity, 0.0);
+}
+
+void Comparison::consider(const Move& move, std::size_t count, std::vector<Move>& moves) {
+  const auto size = [](const Move& any) { return std::abs(any.after - any.before); };
+  if (!(size(move) > (moves.size() < count ? 0.0 : size(moves.back())))) return;
+  moves.insert(std::ranges::upper_bound(moves, size(move), std::greater(), size), move);
+  if (moves.size() > count) moves.pop_back();
+}
+
+double Comparison::iterate_inversely(std::size_t n, double shift,
+                                     const std::function<void(Span)>& solve) {
+  Random random(1);
+  arma::vec vector(n);
+  vector.imbue([&] { return random.normal(); });
+  double estimate = infinity;
+  for (int step = 0; step < 100; ++step) {
+    vector /= norm(vector);
+    solve(vector);
+    const double previous = std::exchange(estimate, shift + 1.0 / norm(vector));
+    if (previous - estimate < 1e-4 * estimate) break;
+  }
+  return estimate;
+}
+
+DenseComparison::DenseComparison(const Statement& statement, const arma::mat& result)
     : layout_(statement.layout),
       input_(symmetrised(statement.matrix(), mean_of_present)),
       result_(statement.cells(result)),
-      scale_(statement.order(), arma::fill::ones) {
-  if (!statement.problem.covariance) return;
-  scale_ = 1.0 / arma::sqrt(arma::clamp(input_.diagonal(), 0.0, infinity));
-  scale_.replace(infinity, 0.0);
-}
+      scale_(scales_of(input_.diagonal(), statement.problem.covariance)) {}
 
-double Comparison::before(std::size_t i, std::size_t j) const {
+double DenseComparison::before(std::size_t i, std::size_t j) const {
   return input_.at(i, j) * scale_[i] * scale_[j];
 }
 
-double Comparison::after(std::size_t i, std::size_t j) const {
+double DenseComparison::after(std::size_t i, std::size_t j) const {
   return result_.at(i, j) * scale_[i] * scale_[j];
 }
 
-std::vector<Comparison::Move> Comparison::largest_moves(std::size_t count) const {
-  const auto size = [](const Move& move) { return std::abs(move.after - move.before); };
+std::vector<Comparison::Move> DenseComparison::largest_moves(std::size_t count) const {
   std::vector<Move> moves;
-  const auto consider = [&](const Move& move) {
-    if (!(size(move) > (moves.size() < count ? 0.0 : size(moves.back())))) return;
-    moves.insert(std::ranges::upper_bound(moves, size(move), std::greater(), size), move);
-    if (moves.size() > count) moves.pop_back();
-  };
   for_columns_in_order(layout_, [&](std::size_t j) {
-    for (std::size_t i = j; i < layout_.order(); ++i) consider({j, i, before(i, j), after(i, j)});
+    for (std::size_t i = j; i < layout_.order(); ++i)
+      consider({j, i, before(i, j), after(i, j)}, count, moves);
   });
   moves.resize(count);
   const std::vector<Move> own = std::exchange(moves, {});
   for (std::size_t process = 0; process < layout_.team().size(); ++process) {
     std::vector<Move> found = own;
     layout_.team().share(found.data(), count, process);
-    std::ranges::for_each(found, consider);
+    for (const Move& move : found) consider(move, count, moves);
   }
   return moves;
 }
 
-arma::mat Comparison::changes(std::size_t side) const {
+arma::mat DenseComparison::changes(std::size_t side) const {
   const std::size_t n = layout_.order();
   side = std::min(side, n);
   arma::mat rises(side, side, arma::fill::zeros);
@@ -87,37 +106,27 @@ arma::mat Comparison::changes(std::size_t side) const {
   return rises;
 }
 
-SymmetricMatrix Comparison::matrix_after() const {
+SymmetricMatrix DenseComparison::matrix_after() const {
   return tabulate(layout_, [&](std::size_t i, std::size_t j) { return after(i, j); });
 }
 
-arma::vec Comparison::spectrum_before() const {
+arma::vec DenseComparison::spectrum_before() const {
   return spectrum_of(tabulate(layout_, [&](std::size_t i, std::size_t j) { return before(i, j); }));
 }
 
-arma::vec Comparison::spectrum_after() const {
+arma::vec DenseComparison::spectrum_after() const {
   return spectrum_of(matrix_after());
 }
 
-double Comparison::smallest_eigenvalue(double floor) const {
+double DenseComparison::smallest_eigenvalue(double floor) const {
   const std::size_t n = layout_.order();
   if (n <= 500) return spectrum_after()[0];
-  // Just under the floor, the shift is so near the smallest eigenvalue that few steps are needed.
-  const double shift = 0.999 * floor;
+  const double shift = shift_under(floor);
   SymmetricMatrix factor = matrix_after();
   factor.add_to_diagonal(arma::vec(n, arma::fill::value(-shift)));
   if (!factor.cholesky()) return spectrum_after()[0];
-  Random random(1);
-  arma::vec vector(n);
-  vector.imbue([&] { return random.normal(); });
-  double estimate = infinity;
-  for (int step = 0; step < 100; ++step) {
-    vector /= norm(vector);
-    layout_.backend().solve_factorised(factor.cells(), vector.memptr());
-    const double previous = std::exchange(estimate, shift + 1.0 / norm(vector));
-    if (previous - estimate < 1e-4 * estimate) break;
-  }
-  return estimate;
+  return iterate_inversely(
+      n, shift, [&](Span u) { layout_.backend().solve_factorised(factor.cells(), u.data()); });
 }
 
 }  // namespace svip::detail::calibration

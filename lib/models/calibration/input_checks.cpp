@@ -8,22 +8,15 @@
 namespace svip::detail::calibration {
 namespace {
 
-/// Larger entries would overflow when squared and summed.
-constexpr double largest_entry = 1e100;
-
-template <class Accepts>
-void check_cells(const Statement& statement, const arma::mat& own, std::string_view field,
-                 const Accepts& accepts, std::string_view rule) {
-  if (!statement.has_its_shape(own)) {
-    reject(in_field(field), "it is {0} x {1}, but the matrix is {2} x {2}", own.n_rows, own.n_cols,
-           statement.order());
-  }
+void check_cells(const Statement& statement, const arma::mat& own, const CellRule& rule) {
+  if (!statement.has_its_shape(own))
+    reject_shape(rule.field, own.n_rows, own.n_cols, statement.order());
   const Cells cells = statement.cells(own);
-  const std::optional<Cell> wrong = first_cell(
-      statement.layout, [&](std::size_t i, std::size_t j) { return !accepts(cells.at(i, j)); });
-  if (!wrong) return;
-  reject(in_field(field), "{} is {}; {}", cell_name(statement.problem, wrong->row, wrong->column),
-         entry_of(cells, wrong->row, wrong->column), rule);
+  const std::optional<Cell> wrong = first_cell(statement.layout, [&](std::size_t i, std::size_t j) {
+    return !rule.accepts(cells.at(i, j));
+  });
+  if (wrong)
+    reject_cell(statement.problem, rule, *wrong, entry_of(cells, wrong->row, wrong->column));
 }
 
 void check_none_missing(const Statement& statement) {
@@ -31,54 +24,22 @@ void check_none_missing(const Statement& statement) {
       first_cell(statement.layout, [cells = statement.matrix()](std::size_t i, std::size_t j) {
         return std::isnan(cells.at(i, j));
       });
-  if (!missing) return;
-  const std::string reason =
-      cell_name(statement.problem, missing->row, missing->column) + " is nan";
-  throw InputError(
-      "matrix: " + reason + "; to let missing entries take any value, set missing_is_free",
-      {.reason = reason, .field = "matrix", .option = "missing_is_free"});
+  if (missing) reject_missing(statement.problem, *missing);
 }
 
 void check_bound(const Statement& statement, const Calibration::Bound& bound,
-                 std::string_view field, double impossible) {
-  if (const auto* cells = std::get_if<arma::mat>(&bound)) {
-    check_cells(
-        statement, *cells, field, [=](double value) { return value != impossible; },
-        "no entry can meet it");
-  } else if (const double value = std::get<double>(bound);
-             std::isnan(value) || value == impossible) {
-    reject(in_field(field), "it is {}; no entry can meet it", value);
-  }
+                 const CellRule& rule) {
+  if (const auto* cells = std::get_if<arma::mat>(&bound))
+    return check_cells(statement, *cells, rule);
+  check_bound_number(rule, std::get<double>(bound));
 }
 
-void check_weights(const Statement& statement) {
-  const Calibration& problem = statement.problem;
-  const auto accepts = [](double value) {
-    return value == 0.0 || (value >= 1e-50 && value <= 1e50);
-  };
-  constexpr std::string_view rule = "a weight must be 0, or between 1e-50 and 1e50";
-  const arma::mat& weights = problem.weights;
-  if (statement.has_weight_matrix())
-    return check_cells(statement, weights, "weights", accepts, rule);
-  if (weights.n_elem != problem.matrix.n_rows) {
-    reject(in_field("weights"), "the vector has {} entries, but the matrix has {} variables",
-           weights.n_elem, problem.matrix.n_rows);
-  }
-  for (std::size_t i = 0; i < weights.n_elem; ++i) {
-    if (!accepts(weights[i])) {
-      reject(in_field("weights"), "that of variable {} is {}; {}", variable_name(problem, i),
-             weights[i], rule);
-    }
-  }
-}
-
-void check_diagonal(const Statement& statement) {
-  const Calibration& problem = statement.problem;
+void check_diagonal(const Calibration& problem, const arma::vec& diagonal) {
   if (problem.covariance && problem.diagonal == Diagonal::free) {
     reject(in_field("diagonal"), "it cannot be free for a covariance, whose variances are kept");
   }
   if (!problem.covariance && problem.diagonal != Diagonal::keep) return;
-  const arma::vec variances = rounded_variances(diagonal_of(statement.matrix()));
+  const arma::vec variances = rounded_variances(diagonal);
   for (std::size_t i = 0; i < variances.n_elem; ++i) {
     const double variance = variances[i];
     if (std::isnan(variance)) {
@@ -93,6 +54,61 @@ void check_diagonal(const Statement& statement) {
 }
 
 }  // namespace
+
+void reject_matrix_shape(std::size_t rows, std::size_t columns) {
+  reject(in_field("matrix"), "it is {} x {}; it must be square and not empty", rows, columns);
+}
+
+void reject_shape(std::string_view field, std::size_t rows, std::size_t columns,
+                  std::size_t order) {
+  reject(in_field(field), "it is {0} x {1}, but the matrix is {2} x {2}", rows, columns, order);
+}
+
+void reject_cell(const Calibration& problem, const CellRule& rule, const Cell& cell, double value) {
+  reject(in_field(rule.field), "{} is {}; {}", cell_name(problem, cell.row, cell.column), value,
+         rule.text);
+}
+
+void reject_missing(const Calibration& problem, const Cell& cell) {
+  const std::string reason = cell_name(problem, cell.row, cell.column) + " is nan";
+  throw InputError(
+      "matrix: " + reason + "; to let missing entries take any value, set missing_is_free",
+      {.reason = reason, .field = "matrix", .option = "missing_is_free"});
+}
+
+void check_labels(const Calibration& problem, std::size_t order) {
+  if (problem.labels.empty() || problem.labels.size() == order) return;
+  reject(in_field("labels"), "there are {}, but the matrix has {} variables", problem.labels.size(),
+         order);
+}
+
+void check_bound_number(const CellRule& rule, double bound) {
+  if (std::isnan(bound) || !rule.accepts(bound))
+    reject(in_field(rule.field), "it is {}; {}", bound, rule.text);
+}
+
+void check_weight_vector(const Calibration& problem, View weights, std::size_t order) {
+  if (weights.size() != order) {
+    reject(in_field("weights"), "the vector has {} entries, but the matrix has {} variables",
+           weights.size(), order);
+  }
+  for (std::size_t i = 0; i < order; ++i) {
+    if (weight_rule.accepts(weights[i])) continue;
+    reject(in_field("weights"), "that of variable {} is {}; {}", variable_name(problem, i),
+           weights[i], weight_rule.text);
+  }
+}
+
+void check_diagonal_and_floor(const Calibration& problem, const arma::vec& diagonal) {
+  check_diagonal(problem, diagonal);
+  if (const auto floor = problem.min_eigenvalue; floor && !(*floor >= 0.0 && *floor < infinity)) {
+    reject_value("min_eigenvalue", "{}; it must be finite and not negative", *floor);
+  }
+}
+
+void check_start_is_finite(std::string_view field, double largest) {
+  if (!(largest <= 1e150)) reject(in_field(field), "it has an entry that is not finite");
+}
 
 arma::vec rounded_variances(arma::vec variances) {
   // A variance formed as E[x^2] - E[x]^2 errs by epsilon E[x^2]. The other variances are the only
@@ -118,31 +134,19 @@ std::string cell_name(const Calibration& problem, std::size_t row, std::size_t c
 void check_input(const Statement& statement) {
   const Calibration& problem = statement.problem;
   const arma::mat& matrix = problem.matrix;
-  if (!statement.has(matrix) || !statement.has_its_shape(matrix)) {
-    reject(in_field("matrix"), "it is {} x {}; it must be square and not empty", matrix.n_rows,
-           matrix.n_cols);
-  }
+  if (!statement.has(matrix) || !statement.has_its_shape(matrix))
+    reject_matrix_shape(matrix.n_rows, matrix.n_cols);
   static_cast<void>(kernels_of<double>(statement.layout).eigen_workspace(statement.layout));
-  if (!problem.labels.empty() && problem.labels.size() != matrix.n_rows) {
-    reject(in_field("labels"), "there are {}, but the matrix has {} variables",
-           problem.labels.size(), matrix.n_rows);
-  }
-  check_cells(
-      statement, matrix, "matrix", [](double value) { return !(std::abs(value) > largest_entry); },
-      "entries must be finite, and at most 1e100 in size");
+  check_labels(problem, statement.order());
+  check_cells(statement, matrix, entry_rule);
   if (!problem.missing_is_free) check_none_missing(statement);
-  check_bound(statement, problem.lower, "lower", infinity);
-  check_bound(statement, problem.upper, "upper", -infinity);
-  if (statement.has(problem.fixed)) {
-    check_cells(
-        statement, problem.fixed, "fixed",
-        [](double value) { return value == 0.0 || value == 1.0; }, "it must be 0 or 1");
-  }
-  if (statement.has(problem.weights)) check_weights(statement);
-  check_diagonal(statement);
-  if (const auto floor = problem.min_eigenvalue; floor && !(*floor >= 0.0 && *floor < infinity)) {
-    reject_value("min_eigenvalue", "{}; it must be finite and not negative", *floor);
-  }
+  check_bound(statement, problem.lower, lower_rule);
+  check_bound(statement, problem.upper, upper_rule);
+  if (statement.has(problem.fixed)) check_cells(statement, problem.fixed, fixed_rule);
+  if (statement.has_weight_matrix()) check_cells(statement, problem.weights, weight_rule);
+  if (statement.has_weight_vector())
+    check_weight_vector(problem, problem.weights, statement.order());
+  check_diagonal_and_floor(problem, diagonal_of(statement.matrix()));
 }
 
 }  // namespace svip::detail::calibration

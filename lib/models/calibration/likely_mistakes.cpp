@@ -10,8 +10,54 @@
 namespace svip::detail::calibration {
 namespace {
 
-/// Stress tests and pairwise estimates push a correlation a little past 1, but not this far.
-constexpr double wild_correlation = 1.5;
+class DenseProbe final : public MistakeProbe {
+ public:
+  explicit DenseProbe(const Statement& statement) : statement_(statement) {}
+
+  [[nodiscard]] arma::vec diagonal() const override { return diagonal_of(statement_.matrix()); }
+
+  [[nodiscard]] WildEntries wild_entries(const arma::vec& inverse) const override {
+    const Cells matrix = statement_.matrix();
+    const auto size_in = [&](const Cells& cells) {
+      return [&, cells](std::size_t i, std::size_t j) {
+        return i == j ? 0.0 : std::abs(cells.at(i, j)) * (inverse[i] * inverse[j]);
+      };
+    };
+    if (!highest_cell(statement_.layout, wild_correlation, size_in(matrix))) return {};
+    const SymmetricMatrix larger =
+        symmetrised(matrix, [](double a, double b) { return std::fmax(std::abs(a), std::abs(b)); });
+    const auto size = size_in(larger.cells());
+    const std::size_t count = count_cells(statement_.layout, [&](std::size_t i, std::size_t j) {
+      return i < j && size(i, j) > wild_correlation;
+    });
+    auto [column, row] = highest_cell(statement_.layout, 0.0, size).value_or(Cell{});
+    const double largest = entry_of(larger.cells(), row, column);
+    if (std::abs(entry_of(matrix, row, column)) != largest) std::swap(row, column);
+    return {count, {row, column}, entry_of(matrix, row, column)};
+  }
+
+  [[nodiscard]] BoundSizes bound_sizes(bool is_upper, const arma::vec& deviations) const override {
+    const Calibration::Bound& bound =
+        is_upper ? statement_.problem.upper : statement_.problem.lower;
+    const Layout& layout = statement_.layout;
+    const auto* own = std::get_if<arma::mat>(&bound);
+    BoundSizes sizes;
+    if (own != nullptr) sizes.diagonal = diagonal_of(statement_.cells(*own));
+    for_columns_in_order(layout, [&](std::size_t j) {
+      for (std::size_t i = 0; i < deviations.n_elem; ++i) {
+        if (i == j) continue;
+        sizes.add(own != nullptr ? (*own)[layout.index(i, j)] : std::get<double>(bound),
+                  deviations[i] * deviations[j]);
+      }
+    });
+    sizes.largest = layout.team().max(sizes.largest);
+    sizes.largest_share = layout.team().max(sizes.largest_share);
+    return sizes;
+  }
+
+ private:
+  const Statement& statement_;
+};
 
 /// The square roots of the variances; 0 for one that is missing or not positive.
 arma::vec deviations_of(arma::vec variances) {
@@ -33,32 +79,18 @@ bool warns_of_diagonal(const Calibration& problem, const arma::vec& diagonal,
 }
 
 /// Entry (i, j) is the correlation C_ij / (deviations_i deviations_j).
-void warn_of_wild_entries(const Statement& statement, const arma::vec& deviations,
-                          std::vector<std::string>& warnings) {
-  const Cells matrix = statement.matrix();
+void warn_of_wild_entries(const Calibration& problem, const MistakeProbe& probe,
+                          const arma::vec& deviations, std::vector<std::string>& warnings) {
   arma::vec inverse = 1.0 / deviations;
   inverse.replace(infinity, 0.0);
-  const auto size_in = [&](const Cells& cells) {
-    return [&, cells](std::size_t i, std::size_t j) {
-      return i == j ? 0.0 : std::abs(cells.at(i, j)) * (inverse[i] * inverse[j]);
-    };
-  };
-  if (!highest_cell(statement.layout, wild_correlation, size_in(matrix))) return;
-  const SymmetricMatrix larger =
-      symmetrised(matrix, [](double a, double b) { return std::fmax(std::abs(a), std::abs(b)); });
-  const auto size = size_in(larger.cells());
-  const std::size_t count = count_cells(statement.layout, [&](std::size_t i, std::size_t j) {
-    return i < j && size(i, j) > wild_correlation;
-  });
-  auto [column, row] = highest_cell(statement.layout, 0.0, size).value_or(Cell{});
-  const double largest = entry_of(larger.cells(), row, column);
-  if (std::abs(entry_of(matrix, row, column)) != largest) std::swap(row, column);
-  const double entry = entry_of(matrix, row, column);
+  const auto [count, cell, entry] = probe.wild_entries(inverse);
+  if (count == 0) return;
+  const auto [row, column] = cell;
   const double worst = entry * inverse[row] * inverse[column];
   const bool is_plain = worst == entry;
   std::string warning =
-      fmt::format("{} is {}{}, far outside [-1, 1]", cell_name(statement.problem, row, column),
-                  entry, is_plain ? "" : fmt::format(", a correlation of {:.3g}", worst));
+      fmt::format("{} is {}{}, far outside [-1, 1]", cell_name(problem, row, column), entry,
+                  is_plain ? "" : fmt::format(", a correlation of {:.3g}", worst));
   if (count > 1) warning += fmt::format(", and is the worst of {} such pairs", count);
   if (is_plain && std::abs(worst) <= 100.0) {
     warning += count > 1 ? "; if they are in percent, divide them by 100"
@@ -83,56 +115,49 @@ bool repeats_variances(const arma::vec& bound, const arma::vec& deviations) {
 
 /// Whether every bound could be a covariance, while as correlations some would be beyond 1, or all
 /// would be as tiny as the variances are.
-bool suits_covariances_only(const Statement& statement, const Calibration::Bound& bound,
-                            const arma::vec& deviations) {
+bool suits_covariances_only(const MistakeProbe::BoundSizes& sizes) {
   constexpr double tiny = 0.01;
-  const auto* own = std::get_if<arma::mat>(&bound);
-  double largest_bound = 0.0;
-  double largest_share = 0.0;
-  for_columns_in_order(statement.layout, [&](std::size_t j) {
-    for (std::size_t i = 0; i < deviations.n_elem; ++i) {
-      const double size =
-          std::abs(own != nullptr ? (*own)[statement.layout.index(i, j)] : std::get<double>(bound));
-      if (i == j || !std::isfinite(size) || deviations[i] * deviations[j] == 0.0) continue;
-      largest_bound = std::max(largest_bound, size);
-      largest_share = std::max(largest_share, size / (deviations[i] * deviations[j]));
-    }
-  });
-  largest_bound = statement.layout.team().max(largest_bound);
-  largest_share = statement.layout.team().max(largest_share);
-  return largest_share <= wild_correlation &&
-         (largest_bound > wild_correlation ||
-          (largest_bound < tiny && largest_share > 10.0 * largest_bound));
+  return sizes.largest_share <= wild_correlation &&
+         (sizes.largest > wild_correlation ||
+          (sizes.largest < tiny && sizes.largest_share > 10.0 * sizes.largest));
 }
 
-void warn_of_bound_units(const Statement& statement, const Calibration::Bound& bound,
-                         std::string_view side, const arma::vec& deviations,
+void warn_of_bound_units(const MistakeProbe& probe, bool is_upper, const arma::vec& deviations,
                          std::vector<std::string>& warnings) {
-  const auto* cells = std::get_if<arma::mat>(&bound);
-  if ((cells != nullptr && repeats_variances(diagonal_of(statement.cells(*cells)), deviations)) ||
-      suits_covariances_only(statement, bound, deviations)) {
+  const MistakeProbe::BoundSizes sizes = probe.bound_sizes(is_upper, deviations);
+  if (repeats_variances(sizes.diagonal, deviations) || suits_covariances_only(sizes)) {
     warnings.push_back(fmt::format(
         "the {} bounds look like covariances, but with `covariance` bounds are on the correlation "
         "scale; divide each by its two standard deviations, or use `diagonal = keep` instead",
-        side));
+        is_upper ? "upper" : "lower"));
   }
 }
 
 }  // namespace
 
+void MistakeProbe::BoundSizes::add(double bound, double deviations) {
+  if (!std::isfinite(bound) || deviations == 0.0) return;
+  largest = std::max(largest, std::abs(bound));
+  largest_share = std::max(largest_share, std::abs(bound) / deviations);
+}
+
 void warn_of_likely_mistakes(const Statement& statement, std::vector<std::string>& warnings) {
-  const Calibration& problem = statement.problem;
-  const arma::vec diagonal = diagonal_of(statement.matrix());
+  warn_of_likely_mistakes(statement.problem, DenseProbe(statement), warnings);
+}
+
+void warn_of_likely_mistakes(const Calibration& problem, const MistakeProbe& probe,
+                             std::vector<std::string>& warnings) {
+  const arma::vec diagonal = probe.diagonal();
   const arma::vec deviations = deviations_of(diagonal);
   if (problem.covariance) {
-    warn_of_wild_entries(statement, deviations, warnings);
-    warn_of_bound_units(statement, problem.lower, "lower", deviations, warnings);
-    warn_of_bound_units(statement, problem.upper, "upper", deviations, warnings);
+    warn_of_wild_entries(problem, probe, deviations, warnings);
+    warn_of_bound_units(probe, false, deviations, warnings);
+    warn_of_bound_units(probe, true, deviations, warnings);
   } else if (problem.diagonal == Diagonal::one) {
     if (warns_of_diagonal(problem, diagonal, warnings)) return;
-    warn_of_wild_entries(statement, arma::ones(deviations.n_elem), warnings);
+    warn_of_wild_entries(problem, probe, arma::ones(deviations.n_elem), warnings);
   } else if (problem.diagonal == Diagonal::keep || arma::all(deviations == 1.0)) {
-    warn_of_wild_entries(statement, deviations, warnings);
+    warn_of_wild_entries(problem, probe, deviations, warnings);
   }
 }
 

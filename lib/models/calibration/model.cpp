@@ -2,17 +2,12 @@
 
 #include <cmath>
 
-#include "linalg/graded_eigen.hpp"
 #include "models/calibration/input_checks.hpp"
+#include "models/calibration/input_messages.hpp"
 #include "models/calibration/likely_mistakes.hpp"
-#include "support/errors.hpp"
 
 namespace svip::detail::calibration {
 namespace {
-
-constexpr double default_floor = 1e-8;
-/// Differences this small, on the correlation scale, are the rounding of a saved file.
-constexpr double rounding_asymmetry = 1e-6;
 
 /// Row i and column i of a matrix, side by side.
 arma::mat cross_of(const Cells& cells, std::size_t i) {
@@ -63,19 +58,21 @@ class ModelBuilder {
     choose_variables();
     read_target();
     warn_of_likely_mistakes(statement_, warnings_);
-    read_weights();
+    const SymmetricMatrix fixed = read_fixed();
+    read_weights(fixed);
     model_.lower = read_bound(problem_.lower, -infinity);
     model_.upper = read_bound(problem_.upper, infinity);
     check_bound_order();
     set_diagonal();
-    if (statement_.has(problem_.fixed)) fix_entries();
+    if (!fixed.empty()) fix_entries(fixed);
     set_scales();
     return std::move(model_);
   }
 
  private:
-  [[nodiscard]] std::string cell(std::size_t i, std::size_t j) const {
-    return cell_name(problem_, model_.kept[i], model_.kept[j]);
+  /// In the input.
+  [[nodiscard]] Cell cell(std::size_t i, std::size_t j) const {
+    return {model_.kept[i], model_.kept[j]};
   }
 
   template <class Combine>
@@ -91,7 +88,7 @@ class ModelBuilder {
   void choose_variables() {
     model_.kept = arma::regspace<arma::uvec>(0, problem_.matrix.n_rows - 1);
     if (keeps_variances()) {
-      read_variances();
+      variances_ = messages_.read_variances(diagonal_of(statement_.matrix()));
       const arma::uvec constant = arma::find(variances_ == 0.0);
       const auto may_vanish = [&](arma::uword i) { return allows_zero_row(statement_, i); };
       // Constraints that forbid a zero row are left for the proof of their contradiction.
@@ -107,23 +104,7 @@ class ModelBuilder {
   void leave_out(const arma::uvec& constant) {
     model_.kept = arma::find(variances_ > 0.0);
     for (const arma::uword i : constant) clear_variable(i);
-    if (problem_.min_eigenvalue > 0.0) {
-      warnings_.push_back(fmt::format(
-          "variable {} has zero variance, so the result has an eigenvalue of 0; the floor of {} "
-          "holds only for the correlations of the variables that vary",
-          variable_name(problem_, constant[0]), problem_.min_eigenvalue.value_or(0.0)));
-    }
-  }
-
-  void read_variances() {
-    const arma::vec given = diagonal_of(statement_.matrix());
-    variances_ = rounded_variances(given);
-    for (const arma::uword i : arma::uvec(arma::find(given < 0.0))) {
-      model_.input_was_edited = true;
-      warnings_.push_back(fmt::format(
-          "the variance of variable {} is {}, negative only by rounding; it is taken as zero",
-          variable_name(problem_, i), given[i]));
-    }
+    messages_.note_left_out(constant[0]);
   }
 
   void clear_variable(std::size_t i) {
@@ -138,16 +119,9 @@ class ModelBuilder {
       // A pair of cleared variables is met twice.
       if (!problem_.covariance && !std::isnan(entry))
         model_.cleared_distance2 += (variances_[j] > 0.0 ? 2.0 : 1.0) * weights2[j] * square(entry);
-      if (fixed[j] != 0) {
-        reject(in_field("fixed"), "{} must become 0, because variable {} has zero variance",
-               cell_name(problem_, i, j), variable_name(problem_, i));
-      }
+      if (fixed[j] != 0) messages_.reject_clearing_fixed({i, j});
     }
-    if (!cleared) return;
-    model_.input_was_edited = true;
-    warnings_.push_back(
-        fmt::format("variable {} has zero variance, so its covariances are set to 0",
-                    variable_name(problem_, i)));
+    if (cleared) messages_.note_cleared(i);
   }
 
   void read_target() {
@@ -164,10 +138,7 @@ class ModelBuilder {
       for (std::size_t i = 0; i < model_.n; ++i) target.at(i, j) /= deviation[i] * deviation[j];
       target.at(j, j) = 1.0;
     });
-    if (team().any(target.own().has_inf())) {
-      reject(in_field("matrix"),
-             "a covariance is too large for its variances: the correlation overflows");
-    }
+    if (team().any(target.own().has_inf())) InputMessages::reject_overflow();
   }
 
   void note_asymmetry(const SymmetricMatrix& mean) {
@@ -183,55 +154,58 @@ class ModelBuilder {
     if (!worst) return;
     const auto [i, j] = *worst;
     const double above = entry_of(matrix, i, j);
-    warnings_.push_back(fmt::format(
-        "the matrix is not symmetric, and was averaged with its transpose; the worst cell is {}, "
-        "with {} against {}",
-        cell_name(problem_, i, j), above, entry_of(matrix, j, i)));
+    messages_.warn_of_asymmetry(*worst, above, entry_of(matrix, j, i));
   }
 
-  void read_weights() {
+  void read_weights(const SymmetricMatrix& fixed) {
     const arma::mat& weights = problem_.weights;
     model_.root_weight.ones(model_.n);
     if (statement_.has_weight_vector()) {
       model_.root_weight = arma::sqrt(weights.elem(model_.kept));
     } else if (statement_.has_weight_matrix()) {
-      // The root mean square leaves the objective of a symmetric X as it is.
-      model_.element_weight = read(weights, [](double a, double b) {
-        return a == b ? a : std::sqrt(0.5 * (a * a + b * b));
-      });
+      model_.element_weight =
+          read(weights, [](double a, double b) { return root_mean_square(a, b); });
     }
     arma::mat& target = model_.target.own();
     if (!problem_.missing_is_free || !team().any(target.has_nan())) return;
-    if (statement_.has(problem_.fixed)) check_none_fixed_is_missing();
+    if (!fixed.empty()) check_none_fixed_is_missing(fixed);
     const arma::uvec missing = arma::find_nonfinite(target);
     if (model_.element_weight.empty()) model_.element_weight = {model_.layout, 1.0};
     model_.element_weight.own()(missing).zeros();
     target(missing).zeros();
   }
 
+  /// Positive where an entry keeps its value; empty if none is said to.
   [[nodiscard]] SymmetricMatrix read_fixed() const {
-    SymmetricMatrix fixed = read(problem_.fixed, [](double a, double b) { return a + b; });
+    const bool is_given = statement_.has(problem_.fixed);
+    if (!is_given && !problem_.keep_zeros) return {};
+    SymmetricMatrix fixed = is_given
+                                ? read(problem_.fixed, [](double a, double b) { return a + b; })
+                                : SymmetricMatrix(model_.layout, 0.0);
     // Unless it is free, the diagonal mode settles the diagonal.
-    if (problem_.diagonal != Diagonal::free) fixed.set_diagonal(arma::zeros(model_.n));
+    const arma::vec diagonal = problem_.diagonal == Diagonal::free
+                                   ? fixed.diagonal()
+                                   : arma::vec(model_.n, arma::fill::zeros);
+    if (problem_.keep_zeros) {
+      for_entries(fixed.own().n_elem, [&, flags = fixed.data()](std::size_t k) {
+        flags[k] += model_.target.own()[k] == 0.0 ? 1.0 : 0.0;
+      });
+    }
+    fixed.set_diagonal(diagonal);
     return fixed;
   }
 
-  void check_none_fixed_is_missing() const {
-    const SymmetricMatrix fixed = read_fixed();
+  void check_none_fixed_is_missing(const SymmetricMatrix& fixed) const {
     const std::optional<Cell> found = first_cell(model_.layout, [&](std::size_t i, std::size_t j) {
       return fixed.at(i, j) > 0.0 && std::isnan(model_.target.at(i, j));
     });
-    if (!found) return;
-    reject(in_field("fixed"), "{} is missing, so it has no value to keep",
-           cell(found->row, found->column));
+    if (found) messages_.reject_fixed_missing(cell(found->row, found->column));
   }
 
   [[nodiscard]] Table read_bound(const Calibration::Bound& bound, double none) const {
     Table table{.diagonal = arma::vec(model_.n, arma::fill::value(none))};
     if (const auto* cells = std::get_if<arma::mat>(&bound)) {
-      table.full = read(*cells, [=](double a, double b) {
-        return none < 0.0 ? std::fmax(std::fmax(a, b), none) : std::fmin(std::fmin(a, b), none);
-      });
+      table.full = read(*cells, [=](double a, double b) { return tighter_bound(a, b, none); });
       if (problem_.diagonal == Diagonal::free) table.diagonal = table.full.diagonal();
     } else {
       table.off_diagonal = std::get<double>(bound);
@@ -244,15 +218,13 @@ class ModelBuilder {
     const Table& upper = model_.upper;
     if (lower.full.empty() && upper.full.empty()) {
       if (lower.off_diagonal <= upper.off_diagonal) return;
-      reject(in_field("lower"), "the bound {} is above the upper bound {}", lower.off_diagonal,
-             upper.off_diagonal);
+      messages_.reject_crossed(std::nullopt, lower.off_diagonal, upper.off_diagonal);
     }
     const std::optional<Cell> crossed = first_cell(
         model_.layout, [&](std::size_t i, std::size_t j) { return lower(i, j) > upper(i, j); });
     if (!crossed) return;
     const auto [least, most] = bounds_at(*crossed);
-    reject(in_field("lower"), "at {} the bound {} is above the upper bound {}",
-           cell(crossed->column, crossed->row), least, most);
+    messages_.reject_crossed(cell(crossed->column, crossed->row), least, most);
   }
 
   [[nodiscard]] std::array<double, 2> bounds_at(const Cell& at) const {
@@ -269,8 +241,7 @@ class ModelBuilder {
     model_.lower.diagonal = model_.upper.diagonal = diagonal;
   }
 
-  void fix_entries() {
-    const SymmetricMatrix fixed = read_fixed();
+  void fix_entries(const SymmetricMatrix& fixed) {
     check_fixed_within_bounds(fixed);
     const arma::uvec fixed_diagonal = arma::find(fixed.diagonal());
     for (Table* table : {&model_.lower, &model_.upper}) {
@@ -283,22 +254,19 @@ class ModelBuilder {
   }
 
   void check_fixed_within_bounds(const SymmetricMatrix& fixed) const {
-    // Dividing by the deviations may have pushed a correlation a few bits past its bound.
-    const double rounding = problem_.covariance ? 8.0 * epsilon : 0.0;
-    const std::optional<Cell> outside =
-        first_cell(model_.layout, [&](std::size_t i, std::size_t j) {
-          const double value = model_.target.at(i, j);
-          return fixed.at(i, j) > 0.0 && std::abs(model_.clipped(value, i, j) - value) > rounding;
-        });
+    const std::optional<Cell> outside = first_cell(model_.layout, [&](std::size_t i,
+                                                                      std::size_t j) {
+      return fixed.at(i, j) > 0.0 &&
+             messages_.is_outside(model_.target.at(i, j), model_.lower(i, j), model_.upper(i, j));
+    });
     if (!outside) return;
     const auto [least, most] = bounds_at(*outside);
-    reject(in_field("fixed"), "{} keeps the value {}, which is outside its bounds [{}, {}]",
-           cell(outside->column, outside->row),
-           entry_of(model_.target.cells(), outside->row, outside->column), least, most);
+    messages_.reject_outside(cell(outside->column, outside->row),
+                             entry_of(model_.target.cells(), outside->row, outside->column), least,
+                             most);
   }
 
-  /// The size that a free diagonal takes: its own, or what a covariance needs beside the other
-  /// variance, C_ij^2 / C_jj; or |C_ij|, if that variance must grow too.
+  /// The size that a free diagonal takes: its own, or what a covariance needs.
   [[nodiscard]] arma::vec free_units() const {
     const auto size = [&](std::size_t i, std::size_t j) {
       const double entry = std::abs(model_.clipped(model_.target.at(i, j), i, j));
@@ -307,10 +275,8 @@ class ModelBuilder {
     const arma::vec own = by_column(model_.layout, [&](std::size_t j) { return size(j, j); });
     return by_column(model_.layout, [&](std::size_t j) {
       double unit = own[j];
-      for (std::size_t i = 0; i < model_.n; ++i) {
-        const double entry = size(i, j);
-        if (entry > 0.0) unit = std::max(unit, entry * (entry / std::max(own[i], entry)));
-      }
+      for (std::size_t i = 0; i < model_.n; ++i)
+        unit = std::max(unit, needed_variance(size(i, j), own[i]));
       return unit;
     });
   }
@@ -327,35 +293,15 @@ class ModelBuilder {
 
   void set_scales() {
     if (model_.n == 0) return;
-    arma::vec& unit = model_.unit;
-    unit = model_.upper.diagonal;
-    if (problem_.diagonal == Diagonal::free) {
+    const bool is_free = problem_.diagonal == Diagonal::free;
+    if (is_free) {
       const arma::vec weights = model_.diagonal_weights();
-      for (std::size_t i = 0; i < model_.n; ++i) {
-        if (weights[i] == 0.0 && unit[i] == infinity) {
-          reject(in_field("diagonal"),
-                 "that of variable {} is free, with no weight and no upper bound, so there may be "
-                 "no nearest matrix",
-                 variable_name(problem_, i));
-        }
-      }
-      unit = free_units();
+      for (std::size_t i = 0; i < model_.n; ++i)
+        messages_.check_free_diagonal(i, weights[i], model_.upper.diagonal[i]);
     }
-    // A row of zeros has no scale of its own, and borrows the smallest.
-    const arma::vec positive = arma::nonzeros(unit);
-    unit.replace(0.0, positive.empty() ? 1.0 : positive.min());
-    model_.floor_is_default = !problem_.min_eigenvalue;
-    // A zero row that is left out keeps an eigenvalue at 0, on the scale that the floor refers to.
-    const bool is_singular = !problem_.covariance && model_.n < problem_.matrix.n_rows;
-    model_.floor = problem_.min_eigenvalue.value_or(is_singular ? 0.0 : default_floor * unit.min());
-
-    const arma::vec rank_one = arma::nonzeros(arma::square(model_.root_weight) % unit);
-    const double element = typical_element_weight();
-    model_.typical_weight =
-        (rank_one.empty() ? 1.0 : std::exp(arma::mean(arma::log(rank_one)))) * element;
-    model_.mean_weight = (rank_one.empty() ? 1.0 : arma::mean(rank_one)) * element;
-    model_.spread = rank_one.empty() ? 1.0 : rank_one.max() / rank_one.min();
-    model_.is_graded = are_graded(rank_one);
+    model_.set_scales(is_free ? free_units() : model_.upper.diagonal, typical_element_weight(),
+                      problem_.min_eigenvalue,
+                      !problem_.covariance && model_.n < statement_.order());
   }
 
   [[nodiscard]] const Team& team() const { return statement_.layout.team(); }
@@ -364,6 +310,7 @@ class ModelBuilder {
   const Calibration& problem_;
   std::vector<std::string>& warnings_;
   Model model_;
+  InputMessages messages_{problem_, model_, warnings_};
   arma::vec variances_;  // of all variables, if they are kept
 };
 

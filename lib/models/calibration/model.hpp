@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "models/calibration/scales.hpp"
 #include "models/calibration/statement.hpp"
 
 namespace svip::detail::calibration {
@@ -22,35 +23,13 @@ struct Table {
 /// A checked Calibration in the one form that the routes see: symmetric, on the correlation scale
 /// if it is a covariance, with fixed entries and the diagonal mode folded into the bounds. Its
 /// matrices have both triangles, and entries are read in own columns.
-struct Model {
-  std::size_t n = 0;
+struct Model : ModelScales {
   Layout layout;
   SymmetricMatrix target;
   Table lower;
   Table upper;
-  /// W_ij = root_weight_i root_weight_j element_weight_ij; an empty element_weight is ones.
-  arma::vec root_weight;
+  /// W_ij = root_weight_i root_weight_j element_weight_ij; if this is empty, it is ones.
   SymmetricMatrix element_weight;
-  /// The size of each diagonal entry, which errors are relative to.
-  arma::vec unit;
-  /// The geometric mean of W_ij sqrt(unit_i unit_j) where it is positive.
-  double typical_weight = 1.0;
-  /// Their arithmetic mean along the diagonal, for a typical element weight.
-  double mean_weight = 1.0;
-  /// The ratio of the largest of those to the smallest.
-  double spread = 1.0;
-  /// The spread is so wide that the distance hardly sees the small ones.
-  bool is_graded = false;
-  double floor = 0.0;
-  bool floor_is_default = true;
-  /// The input's index of each variable; those with zero variance are left out.
-  arma::uvec kept;
-  /// What clearing their rows adds to the squared distance, unless that is on the correlation
-  /// scale.
-  double cleared_distance2 = 0.0;
-  /// Standard deviations, for a covariance; otherwise empty.
-  arma::vec deviation;
-  bool input_was_edited = false;  ///< averaged, filled in or cleared
 
   [[nodiscard]] double weight(std::size_t i, std::size_t j) const {
     return root_weight[i] * root_weight[j] *

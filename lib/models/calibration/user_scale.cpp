@@ -1,19 +1,16 @@
 #include "models/calibration/user_scale.hpp"
 
 #include "linalg/packed.hpp"
-#include "support/errors.hpp"
+#include "models/calibration/input_checks.hpp"
 
 namespace svip::detail::calibration {
 namespace {
 
 SymmetricMatrix read_start(const Statement& statement, const Model& model, const arma::mat& given,
                            const std::string& field) {
-  if (!statement.has_its_shape(given)) {
-    reject(in_field(field), "it is {0} x {1}, but the matrix is {2} x {2}", given.n_rows,
-           given.n_cols, statement.order());
-  }
-  if (!(statement.layout.team().max(max_norm(given)) <= 1e150))
-    reject(in_field(field), "it has an entry that is not finite");
+  if (!statement.has_its_shape(given))
+    reject_shape(field, given.n_rows, given.n_cols, statement.order());
+  check_start_is_finite(field, statement.layout.team().max(max_norm(given)));
   return kept_part(model, {statement.layout, given});
 }
 
