@@ -14,6 +14,7 @@ int main(int argc, char** argv) {
   benchmark::AddCustomContext("svip", svip::version() + "\n" + svip::blas_description());
   svip::bench::register_phases();
   svip::bench::register_solves();
+  svip::bench::register_chromosome();
   benchmark::RunSpecifiedBenchmarks();
   benchmark::Shutdown();
 }

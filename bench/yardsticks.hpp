@@ -69,5 +69,6 @@ benchmark::internal::Benchmark* add_timed_by_hand(
 
 void register_phases();
 void register_solves();
+void register_chromosome();
 
 }  // namespace svip::bench

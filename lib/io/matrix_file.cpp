@@ -3,6 +3,7 @@
 #include "io/csv.hpp"
 #include "io/foreign_formats.hpp"
 #include "io/npy.hpp"
+#include "io/sparse_files.hpp"
 #include "linalg/symmetric_eigen.hpp"
 #include "support/errors.hpp"
 #include "support/memory.hpp"
@@ -47,8 +48,12 @@ Table read_table(InputFile& file, const TableOptions& options) {
   const ShapeCheck check = [&](std::size_t rows, std::size_t columns) {
     check_table_shape(file, rows, columns, options);
     if (options.shape != Shape::any && std::min(rows, columns) > max_eigen_order) {
-      reject(in_file(file.name()), "the matrix is too large: {} x {}, where the limit is order {}",
-             rows, columns, max_eigen_order);
+      reject(in_file(file.name()),
+             "the matrix is too large: {} x {}, where the limit is order {}{}", rows, columns,
+             max_eigen_order,
+             options.follows_calibration && is_coordinate_file(file)
+                 ? "; to keep it sparse, use --keep-zeros on one process"
+                 : "");
     }
     // The leanest calibration holds eight such matrices.
     require_memory(8.0 * sizeof(double) * static_cast<double>(rows) * static_cast<double>(columns),

@@ -41,7 +41,8 @@ bool is_dense_format(const std::filesystem::path& path) {
 }  // namespace
 
 bool is_coordinate_file(const InputFile& file) {
-  const std::string head = lower_case(file.head().substr(0, 256));
+  std::string head = lower_case(file.head().substr(0, 256));
+  std::erase(head, '\0');  // of UTF-16
   const std::size_t banner = head.find("%matrixmarket");
   return banner < 32 && head.find("coordinate", banner) < head.find('\n', banner);
 }

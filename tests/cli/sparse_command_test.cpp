@@ -31,6 +31,7 @@ BOOST_FIXTURE_TEST_CASE(a_coordinate_file_stays_sparse, SparseShell) {
   BOOST_TEST(mentions(contents(folder / "r.html"), {"Changes", "moved most"}));
   BOOST_TEST(run("gzip <out.mtx | svip calibrate - --keep-zeros | cmp - out.mtx") == 0);
   BOOST_TEST(mentions(err, {"returned unchanged"}));
+  BOOST_TEST(run("iconv -t UTF-16 out.mtx | svip calibrate - --keep-zeros | cmp - out.mtx") == 0);
 }
 
 BOOST_FIXTURE_TEST_CASE(side_files_may_be_sparse_or_dense, SparseShell) {

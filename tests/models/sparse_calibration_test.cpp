@@ -1,3 +1,5 @@
+#include "linalg/chordal/separator.hpp"
+#include "linalg/factor/ordering.hpp"
 #include "tests/support/calibration_bound.hpp"
 #include "tests/support/verifiers.hpp"
 
@@ -192,6 +194,21 @@ BOOST_AUTO_TEST_CASE(a_valid_matrix_comes_back_unchanged_at_an_order_beyond_the_
                      {"keep_zeros", "method", "33000"}));
 }
 
+BOOST_AUTO_TEST_CASE(only_a_random_graph_has_a_wide_separator) {
+  using detail::factor::Index;
+  constexpr Index n = 4096;
+  const auto separator = [](const std::function<Index(Index, Index)>& neighbour) {
+    std::vector<detail::factor::Position> edges;
+    for (Index k = 0; k < 4 * n; ++k) edges.push_back({k / 4, neighbour(k / 4, k % 4)});
+    return detail::chordal::separator_size(detail::factor::neighbours_in(n, edges));
+  };
+  Random random(2);
+  BOOST_TEST(separator([](Index v, Index k) { return std::min(v + k + 1, n - 1); }) == 4U);
+  BOOST_TEST(separator([](Index v, Index) { return v / 3; }) == 1U);
+  BOOST_TEST(separator([](Index v, Index k) { return k == 0 ? 0 : std::min(v + 1, n - 1); }) == 1U);
+  BOOST_TEST(separator([&](Index, Index) { return static_cast<Index>(random.below(n)); }) > n / 3);
+}
+
 BOOST_AUTO_TEST_CASE(a_variable_without_variance_keeps_a_row_of_zeros) {
   arma::mat C = short_band();
   C(20, 20) = 0.0;
@@ -232,6 +249,22 @@ BOOST_AUTO_TEST_CASE(a_forced_singular_matrix_drops_the_default_floor) {
   BOOST_TEST((result.status == Status::solved && result.eigenvalue_floor == 0.0));
   // The twins must agree on each neighbour, and one of them has a zero there.
   BOOST_TEST(result.distance == 0.6, boost::test_tools::tolerance(1e-6));
+}
+
+BOOST_AUTO_TEST_CASE(the_dense_route_takes_over_what_the_sparse_one_cannot_settle) {
+  // The first block is fixed, and has the null vector (1, -1, 1). One pair is cut back to 1.
+  arma::mat C(pattern_order, pattern_order, arma::fill::eye);
+  C.submat(0, 0, 2, 2) = {{1, 0.5, -0.5}, {0.5, 1, 0.5}, {-0.5, 0.5, 1}};
+  const arma::mat fixed = arma::conv_to<arma::mat>::from(C != 0.0);
+  C(8, 9) = C(9, 8) = 1.5;
+  const auto singular = calibrate_sparse(as_sparse({.matrix = C, .fixed = fixed}));
+  BOOST_TEST((singular.status == Status::solved && singular.eigenvalue_floor == 0.0));
+  BOOST_TEST(singular.distance == std::sqrt(0.5), boost::test_tools::tolerance(2e-6));
+
+  const Calibration band = with_zeros_fixed({.matrix = short_band()});
+  const CalibrationResult beyond_rounding = calibrate(band, {.tolerance = 1e-17});
+  BOOST_TEST(beyond_rounding.method == "admm");
+  verify_valid(band, beyond_rounding);
 }
 
 BOOST_AUTO_TEST_CASE(a_stopped_run_is_valid_and_resumes) {

@@ -21,6 +21,32 @@ std::vector<char> surroundings(const SparseModel& model, const factor::Indices& 
   return reached;
 }
 
+using Failures = std::function<std::optional<factor::Indices>(const arma::vec& shifts)>;
+
+/// Raises the shifts around the negative pivots until there are none. Empty if that costs too much.
+arma::vec local_shifts(const SparseModel& model, const Failures& failures_with,
+                       const arma::vec& prices, double budget) {
+  // Eigenvectors span a few cliques. The shifts can grow to some hundred times their first step.
+  constexpr int hops = 3;
+  constexpr int most_rounds = 16;
+  constexpr double growth = 1.3;
+  // Most places need about the same, so that most of the budget is spread evenly. Rows that are
+  // cheap by orders of magnitude take longer steps, since the iteration settles them last.
+  arma::vec shifts(model.n, arma::fill::value(0.7 * budget));
+  const arma::vec steps =
+      0.1 * budget / arma::clamp(30.0 * static_cast<double>(model.n) * prices, 1e-3, 1.0);
+  for (int round = 0; round < most_rounds && detail::dot(prices, shifts) <= budget; ++round) {
+    const std::optional<factor::Indices> failures = failures_with(shifts);
+    if (!failures) break;
+    if (failures->empty()) return shifts;
+    const std::vector<char> is_near = surroundings(model, *failures, hops);
+    for (std::size_t j = 0; j < model.n; ++j) {
+      if (is_near[j] != 0) shifts[j] = growth * shifts[j] + steps[j];
+    }
+  }
+  return {};
+}
+
 }  // namespace
 
 arma::vec blended_until_valid(const SparseModel& model, chordal::ChordalPattern& pattern,
@@ -50,30 +76,19 @@ bool allows_shrinking(const SparseModel& model) {
 
 arma::vec shrunk_until_valid(const SparseModel& model, chordal::ChordalPattern& pattern,
                              arma::vec X, const arma::vec& prices, double budget) {
-  // Eigenvectors span a few cliques. The shifts can grow to some hundred times their mean.
-  constexpr int hops = 3;
-  constexpr int most_rounds = 16;
-  constexpr double growth = 1.4;
   const arma::vec diagonal = model.diagonal_of(X);
   const arma::vec spare = diagonal - model.floor;
   if (!(spare.min() > 0.0)) return {};
-  // A first step everywhere would spend a fifth of the budget. Cheap rows take longer ones, since
-  // the iteration settles them last.
-  const arma::vec cheapness = 1.0 / (static_cast<double>(model.n) * prices + 1e-3);
-  const arma::vec steps = 0.2 * budget * cheapness;
-  arma::vec shifts(model.n, arma::fill::zeros);
-  for (int round = 0;; ++round) {
+  const Failures failures_with = [&](const arma::vec& shifts) {
     for (std::size_t j = 0; j < model.n; ++j)
       X[model.diagonal(j)] = spare[j] + shifts[j] * model.unit[j];
-    const std::optional<factor::Indices> failures = pattern.negative_pivots(X);
-    if (!failures || round == most_rounds) return {};
-    if (failures->empty()) break;
-    const std::vector<char> is_near = surroundings(model, *failures, hops);
-    for (std::size_t j = 0; j < model.n; ++j) {
-      if (is_near[j] != 0) shifts[j] = growth * shifts[j] + steps[j];
-    }
-    if (detail::dot(prices, shifts) > budget) return {};
-  }
+    return pattern.negative_pivots(X);
+  };
+  arma::vec shifts(model.n, arma::fill::value(budget));
+  const std::optional<factor::Indices> failures = failures_with(shifts);
+  if (!failures) return {};
+  if (!failures->empty()) shifts = local_shifts(model, failures_with, prices, budget);
+  if (shifts.empty()) return {};
   const arma::vec scale = arma::sqrt(spare / (spare + shifts % model.unit));
   return model.tabulate([&](std::size_t k, std::size_t i, std::size_t j) {
     return i == j ? diagonal[j] : X[k] * (scale[i] * scale[j]);

@@ -126,10 +126,10 @@ class SparseRoute {
     const double pressure = descent_.pressure() * square(model_.typical_weight);
     const double affordable = affordable_margin(distance) - dual_.margin();
     // The mean shift that is needed is seldom a smaller share of the misfit than this.
-    if (!(affordable > 0.02 * descent_.misfit()) || pressure == 0.0) return;
+    if (!(affordable > 0.01 * descent_.misfit()) || pressure == 0.0) return;
     const arma::vec forces = arma::sum(arma::square(descent_.factor())).t() / descent_.pressure();
     // The rest is left for the error of the bound.
-    X = shrunk_until_valid(model_, pattern_, std::move(X), forces, 0.9 * affordable);
+    X = shrunk_until_valid(model_, pattern_, std::move(X), forces, 0.95 * affordable);
     if (!X.empty()) offer_matrix(std::move(X));
   }
 
@@ -283,7 +283,15 @@ SparseFinding run_sparse_route(SparseModel& model, chordal::ChordalPattern& patt
     start = {};
     run.offer_point([&] { return as_point(route.estimate()); });
     setup.stop();
-    return route.finding(route.iterate());
+    Outcome outcome = Outcome::open;
+    try {
+      outcome = route.iterate();
+    } catch (const OutOfTime&) {
+      // The run knows. What is left takes no longer than a look, and leaves a valid matrix.
+      outcome = Outcome::open;
+    }
+    const DeadlineScope no_deadline({});
+    return route.finding(outcome);
   } catch (const NumericalFailure& failure) {
     if (!may_hand_over) run.fail(failure.what());
     return {may_hand_over ? Outcome::handed_over : Outcome::open, {model.clipped(model.target)}};
