@@ -22,31 +22,77 @@ constexpr double single_precision_range = 1e15;
 
 PsdProjection::PsdProjection(const Layout& layout) : layout_(layout), exact_(layout) {}
 
+template <class Reshape>
+void PsdProjection::decompose(Span u, double size, bool inexact, bool in_single,
+                              const Reshape& reshape) {
+  const auto decompose_in = [&](auto& eigen) {
+    eigen.decompose(
+        [&](auto* matrix) { unpack_lower(layout_, matrix, [=](std::size_t k) { return u[k]; }); });
+    reshape(eigen);
+    if (inexact) {
+      base_.set_size(u.size());
+      assign(base_, u);
+    }
+    const Side side = eigen.smaller_side();
+    const auto* part = eigen.rebuild(side);
+    const double keep = side == Side::negative ? 1.0 : 0.0;
+    for_packed(layout_,
+               [=, layout = layout_](std::size_t k, std::size_t i, std::size_t j, double factor) {
+                 u[k] = keep * u[k] + factor * part[layout.index(i, j)];
+               });
+  };
+  in_single ? decompose_in(single()) : decompose_in(exact_);
+  ++(in_single ? counts_.single : counts_.exact);
+  last_was_exact_ = !in_single;
+  last_error_ = (in_single ? single_precision_error : double_precision_error) * size;
+  has_base_ = inexact;
+  if (inexact) prepare_expansion(u, in_single ? last_error_ : 0.0);
+}
+
 void PsdProjection::project(Span u, double allowed_error) {
   const SpreadVectors spread(layout_.team());
   const double size = norm(u);
   if (!std::isfinite(size)) throw NumericalFailure("a matrix to project is not finite");
-  const bool inexact = allowed_error > 0.0 && layout_.order() >= smallest_inexact_order &&
-                       size < single_precision_range && size * single_precision_range > 1.0;
+  const bool inexact = allowed_error > 0.0 && allows_inexact(size);
   last_error_ = infinity;
-  if (inexact && has_base_ && expansion_error(u) <= allowed_error) return expand(u);
+  if (inexact && has_base_) {
+    const double change = distance(u, base_);
+    // As after `project_to_trace`, the argument may be the base itself.
+    if (base_error_ + change <= 0.01 * allowed_error && change <= single_precision_error * size)
+      return assign(u, base_projection_);
+    if (expansion_error(change) <= allowed_error) return expand(u);
+  }
+  const bool in_single = inexact && single_precision_error * size <= allowed_error;
+  decompose(u, size, inexact, in_single, [](auto&) {});
+}
 
-  if (inexact) {
-    base_.set_size(u.size());
-    assign(base_, u);
-  }
-  // A base is worth more than one step, so single precision must leave room to converge.
-  last_was_exact_ = !inexact || 10.0 * single_precision_error * size > allowed_error;
-  if (last_was_exact_) {
-    decompose_and_rebuild(exact_, u);
-    ++counts_.exact;
-  } else {
-    decompose_and_rebuild(single(), u);
-    ++counts_.single;
-  }
-  last_error_ = (last_was_exact_ ? double_precision_error : single_precision_error) * size;
-  has_base_ = inexact;
-  if (inexact) prepare_expansion(u, last_was_exact_ ? 0.0 : last_error_);
+void PsdProjection::project_to_trace(Span u, double trace, Span normal) {
+  const SpreadVectors spread(layout_.team());
+  const double size = norm(u);
+  const bool inexact = allows_inexact(size);
+  decompose(u, size, inexact, inexact, [&](auto& eigen) {
+    const double shift = eigen.shift_to_trace(trace);
+    for_columns_in_order(layout_, [&](std::size_t j) { u[packed_column(layout_, j)] += shift; });
+    assign(normal, u);
+  });
+  for_entries(u.size(), [=](std::size_t k) { normal[k] = u[k] - normal[k]; });
+}
+
+void PsdProjection::scale_negative_part(double factor) {
+  const auto scale = [=](auto& values) { values.head(arma::accu(values < 0)) *= factor; };
+  if (last_was_exact_) scale(exact_.values());
+  if (!has_base_) return;
+  scale(single().values());
+  for_entries(base_.n_elem, [=, base = Span(base_), P = View(base_projection_)](std::size_t k) {
+    base[k] = P[k] + factor * (base[k] - P[k]);
+  });
+  base_error_ *= std::max(factor, 1.0);
+  estimate_curvature();
+}
+
+bool PsdProjection::allows_inexact(double size) const {
+  return layout_.order() >= smallest_inexact_order && size < single_precision_range &&
+         size * single_precision_range > 1.0;
 }
 
 void PsdProjection::project_graded(Span u, Span normal) {
@@ -71,19 +117,6 @@ bool PsdProjection::negative_part(Span out, double cutoff) {
   return true;
 }
 
-template <class T>
-void PsdProjection::decompose_and_rebuild(SymmetricEigen<T>& eigen, Span u) {
-  eigen.decompose(
-      [&](T* matrix) { unpack_lower(layout_, matrix, [=](std::size_t k) { return u[k]; }); });
-  const Side side = eigen.smaller_side();
-  const T* part = eigen.rebuild(side);
-  const double keep = side == Side::negative ? 1.0 : 0.0;
-  for_packed(layout_,
-             [=, layout = layout_](std::size_t k, std::size_t i, std::size_t j, double factor) {
-               u[k] = keep * u[k] + factor * part[layout.index(i, j)];
-             });
-}
-
 void PsdProjection::prepare_expansion(View projection, double error) {
   SymmetricEigen<float>& eigen = single();
   const std::size_t n = layout_.order();
@@ -98,17 +131,21 @@ void PsdProjection::prepare_expansion(View projection, double error) {
   base_projection_.set_size(projection.size());
   assign(base_projection_, projection);
   base_error_ = error;
+  estimate_curvature();
+}
 
-  // The second-order term of P, for a change spread over all entries, is about
-  // |change|^2 / (sqrt(n) s), where s is the typical distance between the two sides.
+/// The second-order term of P, for a change spread over all entries, is about
+/// |change|^2 / (sqrt(n) s), where s is the typical distance between the two sides.
+void PsdProjection::estimate_curvature() {
+  const SymmetricEigen<float>& eigen = single();
+  const std::size_t n = layout_.order();
   const std::size_t negatives = eigen.count(Side::negative);
   const double below = negatives > 0 ? eigen.values()[negatives / 2] : 0.0;
   const double above = negatives < n ? eigen.values()[(negatives + n) / 2] : 0.0;
   curvature_ = 1.0 / (std::sqrt(static_cast<double>(n)) * (above - below));
 }
 
-double PsdProjection::expansion_error(View u) const {
-  const double change = distance(u, base_);
+double PsdProjection::expansion_error(double change) const {
   return base_error_ + change * (single_precision_error + curvature_ * change);
 }
 
@@ -150,7 +187,7 @@ void PsdProjection::expand(Span u) {
 }
 
 SymmetricEigen<float>& PsdProjection::single() {
-  return single_ ? *single_ : single_.emplace(layout_);
+  return single_ ? *single_ : single_.emplace(layout_, exact_);
 }
 
 }  // namespace svip::detail

@@ -28,8 +28,16 @@ class PsdProjection {
   /// u <- P(u). `allowed_error` is in the Frobenius norm, and is met by estimate, not by proof.
   void project(Span u, double allowed_error = 0.0);
 
-  /// The same for rows of very different sizes, with each entry right on its own scale. It also
-  /// writes P(u) - u, which a subtraction would lose.
+  /// u <- P(v), roughly, where v = u + t I for the t that gives P(v) this trace. It also writes
+  /// P(v) - v.
+  void project_to_trace(Span u, double trace, Span normal);
+
+  /// Multiplies the negative eigenvalues of the last decomposed matrix. That changes no vector, so
+  /// an argument whose negative part was scaled alike needs no new decomposition.
+  void scale_negative_part(double factor);
+
+  /// The same as `project` for rows of very different sizes, with each entry right on its own
+  /// scale. It also writes P(u) - u, which a subtraction would lose.
   void project_graded(Span u, Span normal);
 
   /// An estimate, from above, of the last projection's error; infinite after an expansion.
@@ -40,13 +48,19 @@ class PsdProjection {
   /// Eigenvalues within `cutoff` times the lowest are dropped, here and from then on.
   bool negative_part(Span out, double cutoff = 0.0);
 
+  /// A square, free between projections.
+  [[nodiscard]] double* workspace() { return exact_.square(0).data; }
+
   [[nodiscard]] const Counts& counts() const { return counts_; }
 
  private:
-  template <class T>
-  void decompose_and_rebuild(SymmetricEigen<T>& eigen, Span u);
+  [[nodiscard]] bool allows_inexact(double size) const;
+  /// `reshape(eigen)` may shift the values, and u with them.
+  template <class Reshape>
+  void decompose(Span u, double size, bool inexact, bool in_single, const Reshape& reshape);
+  void estimate_curvature();
   void prepare_expansion(View projection, double error);
-  [[nodiscard]] double expansion_error(View u) const;
+  [[nodiscard]] double expansion_error(double change) const;
   void expand(Span u);
   SymmetricEigen<float>& single();
 

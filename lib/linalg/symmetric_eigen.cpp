@@ -22,6 +22,28 @@ SymmetricEigen<T>::SymmetricEigen(const Layout& layout) : layout_(layout) {
 }
 
 template <class T>
+SymmetricEigen<T>::SymmetricEigen(const Layout& layout, SymmetricEigen<double>& host)
+    : SymmetricEigen(layout) {
+  // What was allocated has not been touched, and has cost no memory.
+  if (sizeof(T) * work_.n_elem <= sizeof(double) * host.work_.n_elem)
+    work_ = arma::Col<T>(reinterpret_cast<T*>(host.work_.memptr()), work_.n_elem, false);
+}
+
+template <class T>
+double SymmetricEigen<T>::shift_to_trace(double trace) {
+  double shift = 0.0;
+  double sum = 0.0;
+  for (std::size_t kept = 1; kept <= values_.n_elem; ++kept) {
+    const double value = values_[values_.n_elem - kept];
+    if (kept > 1 && value + shift <= 0.0) break;
+    sum += value;
+    shift = (trace - sum) / static_cast<double>(kept);
+  }
+  values_ += static_cast<T>(shift);
+  return shift;
+}
+
+template <class T>
 bool SymmetricEigen<T>::run(Driver driver) {
   return kernels_of<T>(layout_).decompose(driver, basis(), values_.memptr(), work_, integers_) &&
          values_.is_finite();

@@ -27,6 +27,9 @@ class SymmetricEigen {
  public:
   explicit SymmetricEigen(const Layout& layout);
 
+  /// One that takes its workspace from `host` where that is large enough, and must not outlive it.
+  SymmetricEigen(const Layout& layout, SymmetricEigen<double>& host);
+
   [[nodiscard]] const Layout& layout() const { return layout_; }
 
   /// write(matrix) fills the lower triangle of the own columns. If syevd fails it is called again,
@@ -61,6 +64,9 @@ class SymmetricEigen {
     return panel.some_columns(first(side), count(side));
   }
 
+  /// Adds to all values the number that makes the positive ones sum to `trace`, and returns it.
+  double shift_to_trace(double trace);
+
   /// The sum of |value| v v' over one side, by syrk. Its lower triangle is valid until the
   /// workspace is next used.
   const T* rebuild(Side side);
@@ -76,6 +82,7 @@ class SymmetricEigen {
   }
 
  private:
+  friend class SymmetricEigen<float>;
   using Driver = typename Kernels<T>::Driver;
 
   bool run(Driver driver);

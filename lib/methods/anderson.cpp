@@ -5,6 +5,7 @@
 
 #include "linalg/blas.hpp"
 #include "support/errors.hpp"
+#include "support/random.hpp"
 
 namespace svip::detail {
 namespace {
@@ -19,6 +20,22 @@ constexpr double long_jump = 30.0;
 constexpr double regularisation = 1e-9;
 /// Bound on the coefficients, which keeps an extrapolation within a multiple of recent steps.
 constexpr double max_coefficient = 1e4;
+
+/// Products of folded vectors err by about one over the root of this many entries.
+constexpr std::size_t least_folded_size = 16 * history_chunk;
+constexpr std::size_t widest_fold = 32;
+
+/// Random signs for a chunk's entries: a window into one table.
+const float* signs_for(std::size_t chunk) {
+  constexpr std::size_t windows = 4093;  // a prime, so that the chunks of a group all differ
+  static const auto table = [] {
+    Random random(1);
+    std::array<float, windows + history_chunk> signs{};
+    for (float& sign : signs) sign = random.uniform(-1.0, 1.0) < 0.0 ? -1.0F : 1.0F;
+    return signs;
+  }();
+  return &table[chunk * 127 % windows];
+}
 
 SVIP_VECTORISED std::array<double, 2> dot_with_both(const float* column, const float* first,
                                                     const float* second, std::size_t count) {
@@ -42,10 +59,12 @@ SVIP_VECTORISED void subtract_multiple(double* to, double factor, const float* c
 
 Anderson::Anderson(std::size_t size, std::size_t memory)
     : memory_(std::min(memory, max_memory)),
-      residual_changes_(size, memory_, arma::fill::none),
+      fold_(std::clamp<std::size_t>(size / least_folded_size, 1, widest_fold)),
+      residual_changes_(std::min(size, (size / (fold_ * history_chunk) + 1) * history_chunk),
+                        memory_, arma::fill::none),
       image_changes_(size, memory_, arma::fill::none),
       last_step_(memory_ > 0 ? size : 0, arma::fill::zeros),
-      last_image_(last_step_) {}
+      last_image_(last_step_.n_elem, arma::fill::zeros) {}
 
 void Anderson::reset() {
   recorded_ = 0;
@@ -64,8 +83,9 @@ void Anderson::advance(Span w, View image, double safe_fraction, View weights) {
       max_norm(View(coefficients_).first(std::min(recorded_ - 1, memory_))) > long_jump;
   if (extrapolated_ && !(length < (was_long ? 0.999 : max_growth) * last_norm_)) {
     // The extrapolation made things worse: take the proved step from the point before it.
-    assign(w, last_image_);
-    add_scaled(w, last_safe_fraction_ - 1.0, last_step_);
+    for_entries(w.size(), [&](std::size_t i) {
+      w[i] = last_image_[i] + (last_safe_fraction_ - 1.0) * last_step_[i];
+    });
     return reset();
   }
   if (!std::isfinite(length)) throw NumericalFailure("the iterates are no longer finite");
@@ -94,28 +114,38 @@ Anderson::Products Anderson::record(View w, View image, View weights) {
   const std::size_t columns = std::min(recorded_, memory_);
   const std::size_t newest = (recorded_ + memory_ - 1) % memory_;
   ++recorded_;
-  float* residual_change = residual_changes_.colptr(newest);
   float* image_change = image_changes_.colptr(newest);
-  double* last_step = last_step_.memptr();
+  float* last_step = last_step_.memptr();
   double* last_image = last_image_.memptr();
+  const std::size_t group_size = fold_ * history_chunk;
   return sum_ranges<2 * max_memory>(w.size(), [&](std::size_t begin, std::size_t end) {
     Products sums{};
     std::array<float, history_chunk> residual;
-    for (std::size_t first = begin; first < end; first += history_chunk) {
-      const std::size_t count = std::min(history_chunk, end - first);
+    // A group goes with its first entry.
+    for (std::size_t group = (begin + group_size - 1) / group_size; group * group_size < end;
+         ++group) {
+      const std::size_t place = group * history_chunk;
+      const std::size_t count = std::min(history_chunk, w.size() - group * group_size);
+      float* residual_change = residual_changes_.colptr(newest) + place;
+      std::fill_n(residual.data(), count, 0.0F);
+      std::fill_n(residual_change, count, 0.0F);
+      const std::size_t last = std::min(w.size(), (group + 1) * group_size);
+      for (std::size_t first = group * group_size; first < last; first += history_chunk) {
+        const float* signs = signs_for(first / history_chunk);
 #pragma omp simd
-      for (std::size_t i = first; i < first + count; ++i) {
-        const double weight = weights.empty() ? 1.0 : weights[i];
-        const double step = image[i] - w[i];
-        residual[i - first] = static_cast<float>(weight * step);
-        residual_change[i] = static_cast<float>(weight * (step - last_step[i]));
-        image_change[i] = static_cast<float>(image[i] - last_image[i]);
-        last_step[i] = step;
-        last_image[i] = image[i];
+        for (std::size_t i = first; i < std::min(last, first + history_chunk); ++i) {
+          const double weight = signs[i - first] * (weights.empty() ? 1.0 : weights[i]);
+          const double step = image[i] - w[i];
+          residual[i - first] += static_cast<float>(weight * step);
+          residual_change[i - first] += static_cast<float>(weight * (step - last_step[i]));
+          image_change[i] = static_cast<float>(image[i] - last_image[i]);
+          last_step[i] = static_cast<float>(step);
+          last_image[i] = image[i];
+        }
       }
       for (std::size_t k = 0; k < columns; ++k) {
         const auto [with_newest, with_residual] = dot_with_both(
-            residual_changes_.colptr(k) + first, residual_change + first, residual.data(), count);
+            residual_changes_.colptr(k) + place, residual_change, residual.data(), count);
         sums[k] += with_newest;
         sums[max_memory + k] += with_residual;
       }

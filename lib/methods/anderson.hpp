@@ -10,6 +10,8 @@ namespace svip::detail {
 /// Safeguarded type-II Anderson acceleration of a fixed-point iteration w -> T(w).
 ///
 /// The history holds differences, which single precision stores well, at half the memory and time.
+/// Residuals are needed only for their inner products. Those of a long vector are folded: groups of
+/// entries are added with random signs, which keeps the products to within about a percent.
 class Anderson final : public Accelerator {
  public:
   static constexpr std::size_t max_memory = 10;
@@ -30,9 +32,10 @@ class Anderson final : public Accelerator {
   void extrapolate(Span w) const;
 
   std::size_t memory_;
-  arma::fmat residual_changes_;  // weighted
+  std::size_t fold_;             // chunks of the vector for each of residual_changes_
+  arma::fmat residual_changes_;  // weighted and folded
   arma::fmat image_changes_;
-  arma::vec last_step_;  // T(w) - w at the last accepted point
+  arma::fvec last_step_;  // T(w) - w at the last accepted point
   arma::vec last_image_;
   arma::mat::fixed<max_memory, max_memory> gram_;
   std::array<double, max_memory> coefficients_{};

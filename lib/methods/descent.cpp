@@ -115,7 +115,11 @@ Descent::BlockState::BlockState(Inclusion& inclusion, const Matrix& constraint, 
       prediction(solver),
       predicted(result),
       projects(settings.beta1 > 0.0 && inclusion.op().has_values() && inclusion.can_project()),
-      force(result.size()),
+      own_force(matrix.is_diagonal() && matrix.rows() == result.size() && !projects &&
+                        !solver.is_factorised()
+                    ? 0
+                    : result.size()),
+      force(own_force),
       pull(projects ? result.size() : 0) {}
 
 Descent::Descent(Splitting& splitting, Run& run)
@@ -129,6 +133,9 @@ Descent::Descent(Splitting& splitting, Run& run)
       residual_(splitting.lambda().size()),
       predicted_residual_(residual_.n_elem),
       multiplier_(residual_.n_elem) {
+  for (BlockState* state : {&x_, &y_}) {
+    if (state->force.size() < state->predicted.size()) state->force = predicted_residual_;
+  }
   update_weights();
 }
 
@@ -149,6 +156,18 @@ View Descent::change(View w) {
 }
 
 void Descent::update_weights() {
+  // Anderson's method hardly feels weights that are within a factor of four, so they go unstored.
+  constexpr double even_enough = 16.0;
+  if (const Matrix& H = splitting_.H(); H.kind() == Matrix::Kind::scalar && H.rows() > 0) {
+    const double of_lambda = 1.0 / (settings_.tau * H.diagonal()[0]);
+    const auto is_uneven = [=](View metric) {
+      return largest_of(metric.size(), [=](std::size_t i) {
+               return std::max(metric[i] / of_lambda, of_lambda / metric[i]);
+             }) > even_enough;
+    };
+    if (!is_uneven(x_.prediction.metric()) && !is_uneven(y_.prediction.metric()))
+      return weights_.reset();
+  }
   weights_.set_size(splitting_.candidate().size());
   const auto parts = splitting_.problem.parts();
   assign(parts[0].of(weights_), x_.prediction.metric());

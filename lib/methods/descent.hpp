@@ -40,8 +40,10 @@ class Descent final : public TwoBlockMethod {
     /// Whether the correction uses D and a projection. Otherwise the block counts as
     /// unconstrained, with its set inside its map, and then D = G d.
     bool projects;
-    arma::vec force;  ///< A' [lambda - H (Ax + By - b)]
-    arma::vec pull;   ///< workspace for D
+    /// Empty if the force is needed only during the prediction, and fits in a free residual.
+    arma::vec own_force;
+    Span force;      ///< A' [lambda - H (Ax + By - b)]
+    arma::vec pull;  ///< workspace for D
     Direction direction;
   };
 

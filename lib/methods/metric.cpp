@@ -100,11 +100,19 @@ Metric::Metric(const Subproblem& subproblem, arma::vec diagonal)
     : is_diagonal_(true),
       R_(subproblem.R),
       scaled_diagonal_(std::move(diagonal)),
-      delta_(scaled_diagonal_.n_elem, arma::fill::none) {}
+      delta_(scaled_diagonal_.n_elem, arma::fill::none) {
+  if (delta_.n_elem > 1 && scaled_diagonal_.min() == scaled_diagonal_.max())
+    scaled_diagonal_.resize(1);
+}
 
 void Metric::set_penalty(double rho) {
   rho_ = rho;
-  diagonal_ = rho * scaled_diagonal_;
+  if (scaled_diagonal_.n_elem == delta_.n_elem) {
+    diagonal_ = rho * scaled_diagonal_;
+  } else {
+    diagonal_.set_size(delta_.n_elem);
+    fill(diagonal_, rho * scaled_diagonal_[0]);
+  }
   if (R_) diagonal_ += R_->diagonal();
 }
 

@@ -43,7 +43,7 @@ class Metric {
   std::optional<Matrix> R_;
   double rho_ = 1.0;
   arma::vec proximal_;
-  arma::vec scaled_diagonal_;  // the part of the diagonal that rho multiplies
+  arma::vec scaled_diagonal_;  // the part of the diagonal that rho multiplies; one entry if even
   arma::vec diagonal_;
   arma::vec image_;
   arma::vec weighted_image_;

@@ -11,18 +11,24 @@ namespace svip::detail {
 /// finite in number, so the method's proof holds from the last one on.
 class PenaltySchedule {
  public:
-  /// How soon one look follows another. A hasty schedule looks at every second iteration at first.
-  enum class Pace { steady, hasty };
+  /// How soon one look follows another. A brisk schedule is for iterations that are dear beside a
+  /// change, and a hasty one looks at every second iteration at first.
+  enum class Pace { steady, brisk, hasty };
 
   /// A factor nearer to 1 than `threshold` is not worth a restart.
   PenaltySchedule(std::int64_t first, double threshold, Pace pace = Pace::steady)
-      : next_(first), gap_(pace == Pace::hasty ? 2 : 10), threshold_(threshold), pace_(pace) {}
+      : next_(first),
+        gap_(pace == Pace::hasty   ? 2
+             : pace == Pace::brisk ? 4
+                                   : 10),
+        threshold_(threshold),
+        pace_(pace) {}
 
   bool is_due(std::int64_t iteration) {
     if (iteration < next_ || changes_ >= max_changes) return false;
     next_ = iteration + gap_;
-    if (pace_ == Pace::steady || ++looks_ > hasty_looks)
-      gap_ += std::max<std::int64_t>(1, gap_ / 4);
+    if (pace_ != Pace::hasty || ++looks_ > hasty_looks)
+      gap_ += std::max<std::int64_t>(1, gap_ / (pace_ == Pace::brisk ? 2 : 4));
     return true;
   }
 

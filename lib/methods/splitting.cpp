@@ -219,9 +219,14 @@ double Splitting::suggested_factor() {
   const auto blocks = problem.parts();
   const double primal2 =
       0.5 * (block_travel(*x_prediction, blocks[0]) + block_travel(*y_prediction, blocks[1]));
-  H_.for_diagonal([inverse = Span(image_)](std::size_t i, double h) { inverse[i] = 1.0 / h; });
-  const double dual2 =
-      travel(problem.rows(), [inverse = View(image_)](std::size_t i) { return inverse[i]; });
+  double dual2 = 0.0;
+  if (H_.kind() == Matrix::Kind::scalar) {
+    dual2 =
+        travel(problem.rows(), [inverse = 1.0 / H_.diagonal()[0]](std::size_t) { return inverse; });
+  } else {
+    H_.for_diagonal([inverse = Span(image_)](std::size_t i, double h) { inverse[i] = 1.0 / h; });
+    dual2 = travel(problem.rows(), [inverse = View(image_)](std::size_t i) { return inverse[i]; });
+  }
   // The full correction would be the square root; half of it, in the logarithm, damps the noise.
   // But a stall wants nearly all of its rise, and the first steps suggest falls that are soon
   // undone.

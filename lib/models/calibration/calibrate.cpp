@@ -33,6 +33,7 @@ class Calibrator {
     may_go_sparse_ = !restate && statement_.layout.team().is_solo();
     has_given_multiplier_ = statement_.has(start.multiplier);
     model_ = make_model(statement_, result_.warnings);
+    if (leaves_route_open(options_)) structure_ = find_dual_structure(model_);
     require_route_memory();
     Estimate first = to_model_scale(statement_, model_, start);
     setup.stop();
@@ -60,7 +61,7 @@ class Calibrator {
     const auto processes = static_cast<double>(model_.layout.team().size());
     const double bytes =
         dense_route_bytes(model_.n, model_.is_graded, options_,
-                          leaves_route_open(options_) && model_.has_only_diagonal_constraints());
+                          structure_.has_value());
     require_memory(bytes / processes, fmt::format("calibrating {} variables", model_.n));
   }
 
@@ -71,8 +72,8 @@ class Calibrator {
   Finding solve(Estimate start) {
     if (std::optional<SymmetricMatrix> clipped = valid_by_clipping())
       return {Found::solved, {std::move(*clipped)}};
-    if (leaves_route_open(options_) && model_.has_only_diagonal_constraints()) {
-      Finding finding = solve_on_the_dual(std::exchange(start, {}));
+    if (structure_) {
+      Finding finding = solve_on_the_dual(*structure_, std::exchange(start, {}));
       if (!may_go_on(finding)) return finding;
       start = std::move(finding.estimate);
     }
@@ -92,16 +93,16 @@ class Calibrator {
     }
   }
 
-  Finding solve_on_the_dual(Estimate start) {
+  Finding solve_on_the_dual(const DualStructure& structure, Estimate start) {
     Finding finding{.estimate = std::move(start)};
-    if (!model_.is_graded) {
+    if (!model_.is_graded && structure.blocks.empty()) {
       result_.method = "low-rank";
-      finding = run_low_rank(model_, std::move(finding.estimate), run_, bound_);
+      finding = run_low_rank(model_, structure, std::move(finding.estimate), run_, bound_);
       if (!may_go_on(finding)) return finding;
     }
     result_.method = "dual-newton";
     const auto route = model_.is_graded ? run_graded_newton : run_dual_newton;
-    return route(model_, std::move(finding.estimate), run_, bound_);
+    return route(model_, structure, std::move(finding.estimate), run_, bound_);
   }
 
   Finding solve_on_the_pattern(Estimate start) {
@@ -146,12 +147,12 @@ class Calibrator {
 
   FixedBlocks fixed_blocks() {
     const auto timer = run_.time(Phase::setup);
-    // A margin takes a quarter of the room, and never more than the tolerance.
-    FixedBlocks blocks = inspect_fixed_blocks(model_, 4.0 * run_.tolerance());
+    // A margin takes a quarter of the room, and never more than four times the tolerance.
+    FixedBlocks blocks = inspect_fixed_blocks(model_, 16.0 * run_.tolerance());
     // Beside large variances the default floor is lost in the rounding of a singular block.
     if (model_.floor_is_default && model_.floor > 0.0 && !blocks.null_vectors.empty()) {
       drop_floor();
-      blocks = inspect_fixed_blocks(model_, 4.0 * run_.tolerance());
+      blocks = inspect_fixed_blocks(model_, 16.0 * run_.tolerance());
     }
     return blocks;
   }
@@ -247,6 +248,7 @@ class Calibrator {
   const Options& options_;
   Run& run_;
   Model model_;
+  std::optional<DualStructure> structure_;
   BestBound bound_{model_};
   bool may_go_sparse_ = false;
   bool has_given_multiplier_ = false;
@@ -269,7 +271,7 @@ void check_method_options(const Options& options) {
 
 double dense_route_bytes(std::size_t order, bool is_graded, const Options& options,
                          bool is_on_the_dual) {
-  const double plain = !leaves_route_open(options) ? 71.0 : is_on_the_dual ? 8.0 : 25.0;
+  const double plain = !leaves_route_open(options) ? 36.0 : is_on_the_dual ? 8.0 : 22.0;
   // A graded decomposition keeps the matrix, a level's decomposition and products with both.
   const double squares = plain + (is_graded ? 8.0 : 0.0);
   return squares * sizeof(double) * square(static_cast<double>(order));

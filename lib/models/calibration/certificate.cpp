@@ -12,17 +12,6 @@ TightBounds tightened(const Model& model, const arma::vec& root, std::size_t i, 
   return {model.lower(i, j), model.upper(i, j), root[i] * root[j], i == j};
 }
 
-/// Whether X has a Cholesky factor once its diagonal is diagonal(j).
-template <class Diagonal>
-bool is_definite_with(const SymmetricMatrix& X, double* work, const Diagonal& diagonal) {
-  const auto copy = Panel<double>::square(work, X.layout());
-  for_columns(X.layout(), [&](std::size_t j) {
-    std::copy(X.column(j) + j, X.column(j) + copy.rows, copy.column(j) + j);
-    copy.at(j, j) = diagonal(j);
-  });
-  return X.layout().backend().cholesky(copy);
-}
-
 /// Sums the largest <Z, X - floor I> within the bounds over a changing set of variables.
 class Support {
  public:

@@ -11,6 +11,17 @@
 /// trust nothing about where a matrix came from. Matrices are read in their lower triangle.
 namespace svip::detail::calibration {
 
+/// Whether X has a Cholesky factor once its diagonal is diagonal(j). `work` holds a square.
+template <class Diagonal>
+bool is_definite_with(const SymmetricMatrix& X, double* work, const Diagonal& diagonal) {
+  const auto copy = Panel<double>::square(work, X.layout());
+  for_columns(X.layout(), [&](std::size_t j) {
+    std::copy(X.column(j) + j, X.column(j) + copy.rows, copy.column(j) + j);
+    copy.at(j, j) = diagonal(j);
+  });
+  return X.layout().backend().cholesky(copy);
+}
+
 /// Whether X - floor I + slack diag(unit) has a Cholesky factor. `work` holds a square.
 bool clears_floor(const Model& model, const SymmetricMatrix& X, double slack, double* work);
 

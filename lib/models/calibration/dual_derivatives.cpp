@@ -9,27 +9,38 @@ namespace {
 
 using blas::Transpose;
 
-/// out = diag(h) columns.
+/// out = H columns.
 template <class T>
-void scale_rows(const arma::vec& h, const Panel<T>& columns, const Panel<T>& out) {
+void apply_change(const arma::vec& h, StiffBlocks blocks, const Panel<T>& columns,
+                  const Panel<T>& out) {
   out.for_own([&](std::size_t k) {
-    std::transform(h.begin(), h.end(), columns.column(k), out.column(k),
+    std::transform(h.begin(), h.begin() + out.rows, columns.column(k), out.column(k),
                    [](double factor, T entry) { return static_cast<T>(factor) * entry; });
   });
+  for (const StiffBlock& block : blocks) {
+    own_part(out).rows(block.variables) += arma::conv_to<arma::Mat<T>>::from(block.part_of(h)) *
+                                           own_part(columns).rows(block.variables);
+  }
 }
 
-/// diagonal = diag(L R'), where column k counts weight(k) times.
+/// Those entries of the symmetric part of L R', where own column k counts weight(k) times.
 template <class T, class Weight>
-void diagonal_of_product(const Panel<T>& left, const Panel<T>& right, const Weight& weight,
-                         arma::vec& diagonal) {
-  diagonal.zeros();
+void entries_of_product(const Panel<T>& left, const Panel<T>& right, const Weight& weight,
+                        StiffBlocks blocks, arma::vec& entries) {
+  entries.zeros();
+  std::size_t own = 0;
   left.for_own_in_order([&](std::size_t k) {
-    const double factor = weight(k);
+    const double factor = weight(own++);
     const T* a = left.column(k);
     const T* b = right.column(k);
-    for (std::size_t i = 0; i < left.rows; ++i) diagonal[i] += factor * a[i] * b[i];
+    for (std::size_t i = 0; i < left.rows; ++i) entries[i] += factor * a[i] * b[i];
   });
-  left.layout.team().add_up(diagonal);
+  for (const StiffBlock& block : blocks) {
+    arma::mat rows = own_rows(left, block.variables);
+    for (std::size_t k = 0; k < own; ++k) rows.col(k) *= weight(k);
+    block.write(rows * own_rows(right, block.variables).t(), entries);
+  }
+  left.layout.team().add_up(entries);
 }
 
 /// For each k of one side: t_ik, the sum of Q_il^2 / |value_k - value_l| over the other side.
@@ -57,21 +68,23 @@ Panel<T> pulls_on(SymmetricEigen<T>& eigen, Side side) {
 }  // namespace
 
 template <class T>
-void find_positive_diagonal(const SymmetricEigen<T>& eigen, arma::vec& diagonal) {
+void find_positive_entries(const SymmetricEigen<T>& eigen, arma::vec& entries, StiffBlocks blocks) {
   const Panel<const T> vectors = eigen.on(Side::positive, eigen.basis());
-  diagonal_of_product(
-      vectors, vectors, [&](std::size_t k) { return eigen.values()[vectors.first + k]; }, diagonal);
+  const arma::vec values = own_values(eigen, Side::positive);
+  entries_of_product(
+      vectors, vectors, [&](std::size_t k) { return values[k]; }, blocks, entries);
 }
 
 template <class T>
-void multiply_jacobian(SymmetricEigen<T>& eigen, const arma::vec& h, arma::vec& product) {
+void multiply_jacobian(SymmetricEigen<T>& eigen, const arma::vec& h, arma::vec& product,
+                       StiffBlocks blocks) {
   const Side side = eigen.smaller_side();
   const Panel<T> vectors = eigen.on(side, eigen.basis());
   const Panel<T> thin = eigen.on(side, eigen.square(0));
-  scale_rows(h, vectors, thin);
+  apply_change(h, blocks, vectors, thin);
   eigen.differentiate(thin, eigen.on(side, eigen.square(1)));
-  diagonal_of_product(
-      thin, vectors, [](std::size_t) { return 2.0; }, product);
+  entries_of_product(
+      thin, vectors, [](std::size_t) { return 2.0; }, blocks, product);
   if (side == Side::negative) product = h - product;
 }
 
@@ -84,15 +97,15 @@ void multiply_graded_jacobian(SymmetricEigen<double>& eigen, const arma::vec& h,
   const Panel<double> P = eigen.on(Side::positive, eigen.basis());
   const Panel<double> thin = eigen.on(Side::positive, eigen.square(0));
   const Panel<double> core = eigen.on(Side::positive, eigen.square(1));
-  scale_rows(h, P, thin);
+  apply_change(h, {}, P, thin);
   kernels.gemm(Transpose::yes, eigen.basis(), thin, 0.0, core);
   core.for_own([&](std::size_t k) {
     const double own = values[P.first + k];
     for (std::size_t l = 0; l < P.first; ++l) core.at(l, k) *= 2.0 * own / (own - values[l]);
   });
   kernels.gemm(Transpose::no, eigen.basis(), core, 0.0, thin);
-  diagonal_of_product(
-      thin, P, [](std::size_t) { return 1.0; }, product);
+  entries_of_product(
+      thin, P, [](std::size_t) { return 1.0; }, {}, product);
 }
 
 /// With s_ik = Q_ik^2, over the positive side and over both:
@@ -100,7 +113,7 @@ void multiply_graded_jacobian(SymmetricEigen<double>& eigen, const arma::vec& h,
 ///     slope_i = (sum of s_ik)^2 + 2 sum of s_ik t_ik value_k,
 ///     bend_i = 3 sum of s_ik t_ik^2 |value_k|.
 template <class T>
-void fit_parabolas(SymmetricEigen<T>& eigen, arma::vec& slope, arma::vec& bend) {
+Panel<T> fit_parabolas(SymmetricEigen<T>& eigen, arma::vec& slope, arma::vec& bend) {
   const std::size_t n = slope.n_elem;
   // Calls visit(i, s_ik, t_ik, |value_k|); each thread has its own rows.
   const auto for_terms = [&](const Panel<T>& pulls, const auto& visit) {
@@ -133,13 +146,14 @@ void fit_parabolas(SymmetricEigen<T>& eigen, arma::vec& slope, arma::vec& bend) 
   });
   team.add_up(slope);
   team.add_up(bend);
+  return pulls;
 }
 
-/// In the basis Q the matrix is M = diag(values) + Q' diag(h) Q. The columns of [I; -R'] and [R;
+/// In the basis Q the matrix is M = diag(values) + Q' H Q. The columns of [I; -R'] and [R;
 /// I], with R_kl = M_kl / (value_l - value_k), span its two sides to first order, and the Cholesky
 /// factors of its diagonal blocks scale them.
-bool perturb_parts(SymmetricEigen<double>& eigen, const arma::vec& h) {
-  const std::size_t n = h.n_elem;
+bool perturb_parts(SymmetricEigen<double>& eigen, const arma::vec& h, StiffBlocks blocks) {
+  const std::size_t n = eigen.layout().order();
   const std::size_t negatives = eigen.count(Side::negative);
   const std::size_t positives = n - negatives;
   const double* values = eigen.values().memptr();
@@ -147,7 +161,7 @@ bool perturb_parts(SymmetricEigen<double>& eigen, const arma::vec& h) {
   const Panel<double> Q = eigen.basis();
   const Panel<double> M = eigen.square(0);
   const Panel<double> work = eigen.square(1);
-  scale_rows(h, Q, work);
+  apply_change(h, blocks, Q, work);
   backend.kernels<double>().gemm(Transpose::yes, Q, work, 0.0, M);
   M.for_own([=](std::size_t j) {
     double* column = M.column(j);
@@ -173,11 +187,11 @@ bool perturb_parts(SymmetricEigen<double>& eigen, const arma::vec& h) {
   return true;
 }
 
-template void find_positive_diagonal(const SymmetricEigen<float>&, arma::vec&);
-template void find_positive_diagonal(const SymmetricEigen<double>&, arma::vec&);
-template void multiply_jacobian(SymmetricEigen<float>&, const arma::vec&, arma::vec&);
-template void multiply_jacobian(SymmetricEigen<double>&, const arma::vec&, arma::vec&);
-template void fit_parabolas(SymmetricEigen<float>&, arma::vec&, arma::vec&);
-template void fit_parabolas(SymmetricEigen<double>&, arma::vec&, arma::vec&);
+template void find_positive_entries(const SymmetricEigen<float>&, arma::vec&, StiffBlocks);
+template void multiply_jacobian(SymmetricEigen<float>&, const arma::vec&, arma::vec&, StiffBlocks);
+template Panel<float> fit_parabolas(SymmetricEigen<float>&, arma::vec&, arma::vec&);
+template void find_positive_entries(const SymmetricEigen<double>&, arma::vec&, StiffBlocks);
+template void multiply_jacobian(SymmetricEigen<double>&, const arma::vec&, arma::vec&, StiffBlocks);
+template Panel<double> fit_parabolas(SymmetricEigen<double>&, arma::vec&, arma::vec&);
 
 }  // namespace svip::detail::calibration

@@ -1,9 +1,9 @@
-// Minimises theta(y) = 1/2 |(G + diag y)_+|^2 - b' y, whose gradient is diag((G + diag y)_+) - b.
-// The early steps run in single precision, and every step allows for the curvature of the gradient.
+// Minimises theta(y) = 1/2 |(G + Y)_+|^2 - t' y + 1/2 y' diag(c) y, for targets t and compliances
+// c. Its gradient is the entries of (G + Y)_+, less t - c o y. The early steps run in single
+// precision, and every step allows for the curvature of the gradient.
 #include "linalg/symmetric_eigen.hpp"
-#include "models/calibration/diagonal_dual.hpp"
+#include "models/calibration/block_preconditioner.hpp"
 #include "models/calibration/dual_derivatives.hpp"
-#include "models/calibration/first_guess.hpp"
 #include "models/calibration/routes.hpp"
 
 namespace svip::detail::calibration {
@@ -20,15 +20,16 @@ class NewtonStage {
         b_(dual.b()),
         y_(y),
         run_(run),
-        n_(y.n_elem),
+        n_(b_.n_elem),
         eigen_(dual.layout()),
-        gradient_(n_),
-        step_(n_),
+        blocks_(dual),
+        gradient_(y.n_elem),
+        step_(y.n_elem),
         preconditioner_(n_),
         bend_(n_),
-        residual_(n_),
-        direction_(n_),
-        product_(n_) {
+        residual_(y.n_elem),
+        direction_(y.n_elem),
+        product_(y.n_elem) {
     run.offer_point([this] {
       Estimate latest;
       write_estimate(latest);
@@ -40,18 +41,16 @@ class NewtonStage {
   void evaluate() {
     const auto timer = run_.time(Phase::psd_projection);
     eigen_.decompose([&](T* matrix) { dual_.write(y_, matrix); });
-    const double shift = shift_for_trace(eigen_.values(), arma::accu(b_));
-    eigen_.values() += static_cast<T>(shift);
-    y_ += shift;
+    y_.head(n_) += eigen_.shift_to_trace(arma::accu(b_));
 
-    theta_ = -dot(b_, y_);
+    theta_ = arma::dot(0.5 * dual_.compliances() % y_ - dual_.targets(), y_);
     for (const double value : eigen_.values()) theta_ += 0.5 * square(std::max(value, 0.0));
-    find_positive_diagonal(eigen_, gradient_);
-    gradient_ -= b_;
-    error_ = largest_of(n_, [&](std::size_t i) { return gradient_[i] / b_[i]; });
+    find_positive_entries(eigen_, gradient_, dual_.blocks());
+    gradient_ += dual_.compliances() % y_ - dual_.targets();
+    error_ = relative_size(gradient_);
   }
 
-  /// The largest relative error of a diagonal entry.
+  /// The largest relative error of a constrained entry.
   [[nodiscard]] double error() const { return error_; }
 
   /// Whether double precision should take over after the next step: if that step is expected to
@@ -68,7 +67,7 @@ class NewtonStage {
   /// Takes the Newton step, without evaluating there.
   void move() {
     const auto timer = run_.time(Phase::newton);
-    fit_parabolas(eigen_, preconditioner_, bend_);
+    blocks_.fit(eigen_, y_, preconditioner_, bend_);
     preconditioner_ += 1e-12;
     // Aim at the root of each entry's parabola. That cuts the next error about sixfold.
     for (std::size_t i = 0; i < n_; ++i) {
@@ -77,6 +76,7 @@ class NewtonStage {
           std::sqrt(std::max(0.25, 1.0 - 4.0 * bend_[i] * gradient_[i] / square(slope)));
       residual_[i] = -gradient_[i] * std::max(std::max(0.5, slope), 2.0 / (1.0 + root));
     }
+    blocks_.aim(gradient_, residual_);
     solve_newton_system();
     if (!(dot(gradient_, step_) < 0.0)) {
       residual_ = -gradient_;
@@ -88,7 +88,7 @@ class NewtonStage {
   /// After `move`: brings the two parts, and nothing else, up to date without a decomposition.
   bool perturb() {
     const auto timer = run_.time(Phase::psd_projection);
-    return error_ <= perturbable_error && perturb_parts(eigen_, step_);
+    return error_ <= perturbable_error && perturb_parts(eigen_, step_, dual_.blocks());
   }
 
   /// Evaluates after `move`, and backs off until it has made progress; false if it cannot.
@@ -119,27 +119,33 @@ class NewtonStage {
   [[nodiscard]] T* workspace() { return eigen_.square(0).data; }
 
  private:
+  [[nodiscard]] double relative_size(const arma::vec& change) const {
+    return largest_of(change.n_elem, [&](std::size_t k) { return change[k] / dual_.sizes()[k]; });
+  }
+
   /// Preconditioned conjugate gradients for the right side in residual_, to an accuracy that keeps
   /// the convergence quadratic.
   void solve_newton_system() {
     constexpr int max_steps = 200;
-    const double accuracy = std::clamp(0.03 * error_, 1e-4, 0.1);
+    const double accuracy = std::clamp(0.1 * error_, 1e-4, 0.1);
     step_.zeros();
     direction_.zeros();
     double fit = 1.0;
     for (int count = 0; count < max_steps; ++count) {
       const double previous = fit;
-      fit = sum_of(n_, [&](std::size_t i) { return square(residual_[i]) / preconditioner_[i]; });
-      direction_ = residual_ / preconditioner_ + (fit / previous) * direction_;
-      multiply_jacobian(eigen_, direction_, product_);
-      product_ +=
-          1e-6 * std::min(error_, 1.0) * preconditioner_ % direction_;  // it may be singular
+      product_.head(n_) = residual_.head(n_) / preconditioner_;
+      blocks_.solve(residual_, product_);
+      fit = dot(residual_, product_);
+      direction_ = product_ + (fit / previous) * direction_;
+      multiply_jacobian(eigen_, direction_, product_, dual_.blocks());
+      product_ += dual_.compliances() % direction_;
+      // It may be singular.
+      product_.head(n_) += 1e-6 * std::min(error_, 1.0) * preconditioner_ % direction_.head(n_);
       const double curvature = dot(direction_, product_);
       if (!(curvature > 0.0)) break;
       step_ += (fit / curvature) * direction_;
       residual_ -= (fit / curvature) * product_;
-      if (largest_of(n_, [&](std::size_t i) { return residual_[i] / b_[i]; }) <= accuracy * error_)
-        break;
+      if (relative_size(residual_) <= accuracy * error_) break;
     }
   }
 
@@ -149,6 +155,7 @@ class NewtonStage {
   Run& run_;
   std::size_t n_;
   SymmetricEigen<T> eigen_;
+  BlockPreconditioner blocks_;
   double theta_ = 0.0;
   double error_ = infinity;
   arma::vec gradient_;
@@ -201,9 +208,10 @@ void approach(const DiagonalDual& dual, bool offers_all, arma::vec& y, Run& run,
 
 }  // namespace
 
-Finding run_dual_newton(const Model& model, Estimate start, Run& run, BestBound& bound) {
+Finding run_dual_newton(const Model& model, const DualStructure& structure, Estimate start,
+                        Run& run, BestBound& bound) {
   constexpr int max_steps = 100;
-  const DiagonalDual dual(model, 2.0 * singular_slack(model));
+  const DiagonalDual dual(model, structure, 2.0 * singular_slack(model));
   arma::vec y = dual.start(start);
   // An offer costs a tenth of a step, which only a large matrix would notice.
   const bool offers_all = model.n < 64 || !takes_full_steps(model, dual);

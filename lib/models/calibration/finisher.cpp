@@ -6,10 +6,7 @@
 namespace svip::detail::calibration {
 
 Finisher::Finisher(const Model& model, const ScaledProblem& problem, FlooredCone& cone)
-    : model_(model),
-      problem_(problem),
-      cone_(cone),
-      packed_work_(packed_size(model.layout), arma::fill::none) {}
+    : model_(model), problem_(problem), cone_(cone) {}
 
 SymmetricMatrix Finisher::multiplier(View normal, double scale) const {
   SymmetricMatrix Z;
@@ -24,10 +21,38 @@ Estimate Finisher::estimate(const Candidate& candidate) const {
   return latest;
 }
 
-std::optional<SymmetricMatrix> Finisher::valid_matrix(const Candidate& candidate, double margin,
-                                                      double room) const {
+bool Finisher::is_at_bound(const Candidate& candidate, std::size_t k) const {
+  return candidate.box_point[k] == problem_.lower[k] || candidate.box_point[k] == problem_.upper[k];
+}
+
+SymmetricMatrix Finisher::scaled_cone_point(const Candidate& candidate) const {
+  arma::vec wanted(model_.n);
+  arma::vec own(model_.n);
+  read_diagonal(model_.layout, candidate.box_point, wanted);
+  read_diagonal(model_.layout, candidate.cone_point, own);
+  const arma::vec scale = arma::sqrt(wanted / own);
   SymmetricMatrix X;
-  problem_.unpack_matrix(candidate.box_point, X);
+  if (!scale.is_finite()) return X;
+  problem_.unpack_matrix(candidate.cone_point, X);
+  for_lower(model_.layout,
+            [&](std::size_t i, std::size_t j) { X.at(i, j) *= scale[i] * scale[j]; });
+  return X;
+}
+
+std::optional<SymmetricMatrix> Finisher::valid_matrix(const Candidate& candidate, Source source,
+                                                      double margin, double room) {
+  SymmetricMatrix X;
+  if (source == Source::box_point) {
+    problem_.unpack_matrix(candidate.box_point, X);
+  } else if (X = scaled_cone_point(candidate); X.empty()) {
+    return std::nullopt;
+  } else {
+    for_packed(model_.layout, [&](std::size_t k, std::size_t i, std::size_t j, double) {
+      if (!is_at_bound(candidate, k)) return;
+      X.at(i, j) =
+          candidate.box_point[k] == problem_.lower[k] ? model_.lower(i, j) : model_.upper(i, j);
+    });
+  }
   clip_to_bounds(model_, X);
   const double slack = singular_slack(model_);
   if (model_.is_graded) {
@@ -36,9 +61,8 @@ std::optional<SymmetricMatrix> Finisher::valid_matrix(const Candidate& candidate
     snap_to_multiplier(model_, multiplier(cone_.normal(), candidate.multiplier_scale), share, X);
   }
   const bool forced_singular = cone_.has_face() || room <= 4.0 * slack;
-  SymmetricMatrix work(model_.layout);
   if (!clears_floor(model_, X, forced_singular ? slack : -std::min(slack, 0.5 * margin),
-                    work.data())) {
+                    cone_.workspace())) {
     return std::nullopt;
   }
   return X;
@@ -46,16 +70,8 @@ std::optional<SymmetricMatrix> Finisher::valid_matrix(const Candidate& candidate
 
 std::optional<Estimate> Finisher::repaired(const Candidate& candidate, Source source) const {
   Estimate latest = estimate(candidate);
-  if (source == Source::cone_point) {
-    SymmetricMatrix& X = latest.matrix;
-    const arma::vec diagonal = X.diagonal();
-    problem_.unpack_matrix(candidate.cone_point, X);
-    const arma::vec scale = arma::sqrt(diagonal / X.diagonal());
-    if (!scale.is_finite()) return std::nullopt;
-    for_lower(model_.layout,
-              [&](std::size_t i, std::size_t j) { X.at(i, j) *= scale[i] * scale[j]; });
-  }
-  if (!repair(model_, latest.matrix, false)) return std::nullopt;
+  if (source == Source::cone_point) latest.matrix = scaled_cone_point(candidate);
+  if (latest.matrix.empty() || !repair(model_, latest.matrix, false)) return std::nullopt;
   make_semidefinite(model_, latest.multiplier);
   return latest;
 }
@@ -71,12 +87,34 @@ void Finisher::offer_multiplier(const Candidate& candidate, BestBound& bound) co
 }
 
 std::optional<SymmetricMatrix> Finisher::certain_multiplier(const Candidate& candidate) {
-  if (!cone_.certain_normal(packed_work_)) return std::nullopt;
-  return multiplier(packed_work_, candidate.multiplier_scale);
+  // The second square of the workspace is free once the normal is built in the first.
+  const Span normal(cone_.workspace() + model_.layout.own_entries(), problem_.target.n_elem);
+  if (!cone_.certain_normal(normal)) return std::nullopt;
+  return multiplier(normal, candidate.multiplier_scale);
+}
+
+double Finisher::likely_dual(const Candidate& candidate, double reach) const {
+  return dual_function(model_, multiplier(cone_.normal(), candidate.multiplier_scale), reach).value;
+}
+
+std::optional<SymmetricMatrix> Finisher::raised_multiplier(const Candidate& candidate, double goal,
+                                                           double reach) {
+  SymmetricMatrix Z = multiplier(cone_.normal(), candidate.multiplier_scale);
+  // The error of an entry that nothing holds costs the bound more than its share of a raise does.
+  for_packed(model_.layout, [&](std::size_t k, std::size_t i, std::size_t j, double) {
+    if (problem_.weight2[k] == 0.0 && !is_at_bound(candidate, k)) Z.at(i, j) = 0.0;
+  });
+  // Raising each Z_ii by r / unit_i takes about r n off the dual function.
+  const double spare = dual_function(model_, Z, reach).value - goal;
+  if (!(spare > 0.0)) return std::nullopt;
+  Z.add_to_diagonal(spare / static_cast<double>(model_.n) / model_.unit);
+  const auto as_it_is = [&](std::size_t j) { return Z.at(j, j); };
+  if (!is_definite_with(Z, cone_.workspace(), as_it_is)) return std::nullopt;
+  return Z;
 }
 
 RoomLimit Finisher::separate(const Candidate& candidate) {
-  const Span work = packed_work_;
+  arma::vec work(problem_.target.n_elem, arma::fill::none);
   for_entries(work.size(),
               [&](std::size_t k) { work[k] = candidate.box_point[k] - candidate.cone_point[k]; });
   cone_.negative_part_of(work);

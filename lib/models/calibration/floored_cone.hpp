@@ -20,6 +20,12 @@ class FlooredCone {
 
   /// out = P(argument); they may be the same.
   void project(View argument, Span out);
+  /// As PsdProjection's; the first pays no heed to the floor or the face.
+  void project_to_trace(Span u, double trace, Span normal) {
+    projection_.project_to_trace(u, trace, normal);
+  }
+  void scale_normal(double factor) { projection_.scale_negative_part(factor); }
+  [[nodiscard]] double* workspace() { return projection_.workspace(); }
   /// P(v) - v for the last v.
   [[nodiscard]] View normal() const { return normal_; }
   /// The same for the last decomposed v, in a form that certainly lies in the dual cone. False if

@@ -28,7 +28,7 @@ class FusedAdmm final : public Iteration {
         tunes_(tunes),
         X_(packed_size(problem.layout), arma::fill::none),
         Y_(packed_size(problem.layout), arma::fill::none),
-        schedule_(run.iterations() + 3, 2.0) {}
+        schedule_(run.iterations() + 2, 2.0, PenaltySchedule::Pace::brisk) {}
 
   [[nodiscard]] double kappa() const { return rho_ + problem_.cone_weight; }
   [[nodiscard]] Candidate candidate() const { return {X_, Y_, kappa()}; }
@@ -45,6 +45,7 @@ class FusedAdmm final : public Iteration {
     const auto timer = run_.time(Phase::correction);
     for_entries(v.size(), [=, X = X_.memptr(), Y = Y_.memptr(), step = relaxation * rho_ / kappa()](
                               std::size_t k) { image[k] = v[k] + step * (Y[k] - X[k]); });
+    if (tunes_ && run_.iterations() < last_bold_iteration_) step_boldly_on_diagonal(v, image);
     return {};
   }
 
@@ -67,7 +68,9 @@ class FusedAdmm final : public Iteration {
     if (factor == 1.0) return false;
 
     // The same X and Z under the new penalty; then a plain step.
+    const double old_kappa = kappa();
     rho_ *= factor;
+    cone_.scale_normal(old_kappa / kappa());
     for_entries(v.size(),
                 [&, kappa = kappa()](std::size_t k) { v[k] = X_[k] - Z_then_[k] / kappa; });
     project_on_box(v);
@@ -78,6 +81,21 @@ class FusedAdmm final : public Iteration {
   [[nodiscard]] View weights() const override { return problem_.evening; }
 
  private:
+  /// A diagonal entry of X answers the less to v, the harder its row presses on the cone. No one
+  /// penalty suits such rows, so those that are held at a bound take a step in proportion.
+  void step_boldly_on_diagonal(View v, Span image) {
+    const Layout& layout = problem_.layout;
+    read_diagonal(layout, cone_.normal(), stiffness_);
+    stiffness_ = 1.0 + 2.0 * arma::abs(stiffness_) / problem_.unit;
+    const double usual = arma::mean(stiffness_);
+    for_columns_in_order(layout, [&](std::size_t j) {
+      const std::size_t k = packed_column(layout, j);
+      if (problem_.lower[k] != problem_.upper[k]) return;
+      const double step = relaxation * std::clamp(stiffness_[j] / usual, 1.0, 4.0);
+      image[k] = v[k] + step * (Y_[k] - X_[k]);
+    });
+  }
+
   void project_on_box(View v) {
     const auto timer = run_.time(Phase::box_projection);
     const View X = X_;
@@ -101,6 +119,9 @@ class FusedAdmm final : public Iteration {
   bool tunes_;
   arma::vec X_;
   arma::vec Y_;
+  /// The method's proof holds from here on.
+  std::int64_t last_bold_iteration_ = run_.iterations() + 60;
+  arma::vec stiffness_ = arma::vec(problem_.n);
   PenaltySchedule schedule_;
   arma::vec X_then_;
   arma::vec Z_then_;
@@ -113,17 +134,20 @@ Finding run_fused_admm(const Model& model, const FixedBlocks& blocks, Estimate s
   const SpreadVectors spread(model.layout.team());
   auto setup = run.time(Phase::setup);
   const ScaledProblem problem(model, true, start);
-  FirstGuess guess = first_guess(problem, start);
-  const bool is_cold = start.matrix.empty();
-  start = {};
   FlooredCone cone(problem, model.floor, blocks.null_vectors);
+  FirstGuess guess = first_guess(problem, start, cone);
+  // A start may be the answer already, unless it is an unfinished stage's.
+  const bool is_rough =
+      start.matrix.empty() || (!start.forces.empty() && run.residuals().primal > 1e-4);
+  start = {};
   // No one penalty suits the rows of a graded model until its scaling has settled, and then 1 does.
   FusedAdmm method(problem, cone, guess.penalty, !model.is_graded, run);
   Referee referee(model, problem, cone, blocks.room, run, bound);
   arma::vec v = std::move(guess.matrix);
   add_scaled(v, -1.0 / method.kappa(), guess.multiplier);
   guess.multiplier.reset();
-  if (is_cold) cone.set_allowed_error(1e-3 * norm(v));
+  cone.scale_normal(1.0 / method.kappa());
+  if (is_rough) cone.set_allowed_error(1e-3 * norm(v));
   run.offer_point([&] { return referee.estimate(method.candidate()); });
   setup.stop();
 

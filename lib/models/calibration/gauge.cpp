@@ -38,7 +38,8 @@ Reading Gauge::measure(const Candidate& candidate, double excess) {
     double distance2 = 0.0;
     double primal = 0.0;
     double dual = 0.0;
-#pragma omp simd reduction(+ : mismatch2, relative2, distance2) reduction(max : primal, dual)
+    double correlation = 0.0;
+#pragma omp simd reduction(+ : mismatch2, relative2, distance2) reduction(max : primal, dual, correlation)
     for (std::size_t i = j; i < n; ++i) {
       const double to_unit = inverse_root[i] * inverse_root[j];
       const double gradient = weight2[i] * (y[i] - c[i]) - kappa * normal[i];
@@ -49,8 +50,9 @@ Reading Gauge::measure(const Candidate& candidate, double excess) {
       distance2 += weight2[i] * square(y[i] - c[i]);
       primal = std::max(primal, to_unit * std::abs(x[i] - y[i]));
       dual = std::max(dual, to_unit * std::abs(moved));
+      correlation = std::max(correlation, i == j ? 0.0 : to_unit * std::abs(y[i]));
     }
-    const std::array errors{mismatch2, relative2, distance2, primal, dual};
+    const std::array errors{mismatch2, relative2, distance2, primal, dual, correlation};
     std::copy(errors.begin(), errors.end(), column_errors_.colptr(j));
   });
   problem_.layout.team().add_up(column_errors_);
@@ -59,6 +61,7 @@ Reading Gauge::measure(const Candidate& candidate, double excess) {
   return {.residuals = {.primal = column_errors_.row(3).max(), .dual = column_errors_.row(4).max()},
           .mismatch = mismatch,
           .relative_mismatch = std::sqrt(arma::accu(column_errors_.row(1))),
+          .largest_correlation = column_errors_.row(5).max() / std::numbers::sqrt2,
           .distance = std::sqrt(problem_.objective_scale * arma::accu(column_errors_.row(2)))};
 }
 

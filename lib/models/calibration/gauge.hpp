@@ -21,6 +21,7 @@ struct Reading {
   Residuals residuals{};
   double mismatch = infinity;           ///< |X - Y|_F, scaled
   double relative_mismatch = infinity;  ///< the same with a unit diagonal
+  double largest_correlation = 0.0;     ///< of Y, in size
   double distance = 0.0;                ///< of Y, on the model's scale
 };
 
@@ -37,7 +38,7 @@ class Gauge {
   [[nodiscard]] double pressure(const Candidate& candidate) const;
 
  private:
-  static constexpr std::size_t column_error_count = 5;
+  static constexpr std::size_t column_error_count = 6;
 
   const ScaledProblem& problem_;
   const FlooredCone& cone_;

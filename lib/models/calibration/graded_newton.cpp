@@ -34,7 +34,7 @@ class GradedNewton {
     matrix_.mirror();
     decompose_graded(matrix_, eigen_);
     const arma::vec before = errors_;
-    find_positive_diagonal(eigen_, errors_);
+    find_positive_entries(eigen_, errors_);
     errors_ = errors_ / b_ - 1;
     // A variable that jumped across its root, and is hardly nearer, halves its steps. Errors below
     // 1e-3 may be only the echo of other variables' steps.
@@ -115,9 +115,10 @@ class GradedNewton {
 
 }  // namespace
 
-Finding run_graded_newton(const Model& model, Estimate start, Run& run, BestBound& bound) {
+Finding run_graded_newton(const Model& model, const DualStructure& structure, Estimate start,
+                          Run& run, BestBound& bound) {
   constexpr int max_steps = 150;
-  const DiagonalDual dual(model, 2.0 * singular_slack(model));
+  const DiagonalDual dual(model, structure, 2.0 * singular_slack(model));
   GradedNewton newton(dual, arma::clamp(dual.start(start), -infinity, 0.0));
   Estimate latest = std::move(start);
   run.offer_point([&] { return Estimate{latest.matrix, bound.multiplier()}; });

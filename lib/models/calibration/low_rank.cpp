@@ -78,11 +78,13 @@ Estimate estimate_from(const DiagonalDual& dual, const arma::vec& y, const arma:
 
 }  // namespace
 
-Finding run_low_rank(const Model& model, Estimate start, Run& run, BestBound& bound) {
+Finding run_low_rank(const Model& model, const DualStructure& structure, Estimate start, Run& run,
+                     BestBound& bound) {
   const std::size_t n = model.n;
   if (n < smallest_low_rank_order) return {.estimate = std::move(start)};
   // The margin absorbs the square of the Ritz residuals.
-  const DiagonalDual dual(model, std::max(1e-4 * run.tolerance(), 2.0 * singular_slack(model)));
+  const DiagonalDual dual(model, structure,
+                          std::max(1e-4 * run.tolerance(), 2.0 * singular_slack(model)));
   const double accuracy = 0.1 * run.tolerance() * dual.b().min();
   arma::vec y = dual.start(start);
   KrylovSpace space(dual);

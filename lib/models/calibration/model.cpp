@@ -1,6 +1,7 @@
 #include "models/calibration/model.hpp"
 
 #include <cmath>
+#include <cstring>
 
 #include "models/calibration/input_checks.hpp"
 #include "models/calibration/input_messages.hpp"
@@ -66,6 +67,7 @@ class ModelBuilder {
     set_diagonal();
     if (!fixed.empty()) fix_entries(fixed);
     set_scales();
+    share_with_input();
     return std::move(model_);
   }
 
@@ -304,6 +306,21 @@ class ModelBuilder {
                       !problem_.covariance && model_.n < statement_.order());
   }
 
+  /// Most inputs are symmetric and need no edit, so the model can do without its copies.
+  void share_with_input() {
+    const auto share = [](SymmetricMatrix& copy, const arma::mat* given) {
+      if (given == nullptr || copy.own().empty() || arma::size(*given) != arma::size(copy.own()) ||
+          std::memcmp(given->memptr(), copy.data(), sizeof(double) * given->n_elem) != 0)
+        return;
+      copy.own() =
+          arma::mat(const_cast<double*>(given->memptr()), given->n_rows, given->n_cols, false);
+    };
+    share(model_.target, &problem_.matrix);
+    share(model_.element_weight, &problem_.weights);
+    share(model_.lower.full, std::get_if<arma::mat>(&problem_.lower));
+    share(model_.upper.full, std::get_if<arma::mat>(&problem_.upper));
+  }
+
   [[nodiscard]] const Team& team() const { return statement_.layout.team(); }
 
   const Statement& statement_;
@@ -315,20 +332,6 @@ class ModelBuilder {
 };
 
 }  // namespace
-
-bool Model::has_only_diagonal_constraints() const {
-  if (n == 0 || !element_weight.empty() || root_weight.min() == 0.0 ||
-      arma::any(lower.diagonal != upper.diagonal) || lower.diagonal.min() <= floor) {
-    return false;
-  }
-  // |X_ij| <= sqrt(X_ii X_jj) holds anyway.
-  if (lower.full.empty() && upper.full.empty()) {
-    return std::min(-lower.off_diagonal, upper.off_diagonal) >= unit.max();
-  }
-  return !first_cell(layout, [&](std::size_t i, std::size_t j) {
-    return i > j && std::min(-lower(i, j), upper(i, j)) < std::sqrt(unit[i] * unit[j]);
-  });
-}
 
 arma::vec Model::diagonal_weights() const {
   return by_column(layout, [&](std::size_t j) { return weight(j, j); });

@@ -39,14 +39,12 @@ struct Model : ModelScales {
     return clip(value, lower(i, j), upper(i, j));
   }
   [[nodiscard]] arma::vec diagonal_weights() const;
-  /// A fixed positive diagonal, no other constraint that can bind, and weights of rank one.
-  [[nodiscard]] bool has_only_diagonal_constraints() const;
 };
 
 /// The part of a matrix of the input's order that belongs to the kept variables.
 SymmetricMatrix kept_part(const Model& model, SymmetricMatrix whole);
 
-/// Throws InputError for bad input.
+/// Throws InputError for bad input. The model may refer to the statement's matrices.
 Model make_model(const Statement& statement, std::vector<std::string>& warnings);
 
 }  // namespace svip::detail::calibration

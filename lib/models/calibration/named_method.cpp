@@ -10,7 +10,8 @@
 namespace svip::detail::calibration {
 namespace {
 
-Problem two_block_problem(const ScaledProblem& problem, FlooredCone& cone) {
+/// The constraint is multiplied by `scale`.
+Problem two_block_problem(const ScaledProblem& problem, FlooredCone& cone, double scale) {
   const std::size_t size = packed_size(problem.layout);
   const double cone_slope = 2.0 * problem.cone_weight;
   const arma::vec box_slope = 2.0 * problem.weight2 - cone_slope;
@@ -18,23 +19,22 @@ Problem two_block_problem(const ScaledProblem& problem, FlooredCone& cone) {
                 Set::from_projection([&cone](arma::vec& u) { cone.project(u, u); })},
           .y = {size, Operator::affine(LinearMap::diagonal(box_slope), -box_slope % problem.target),
                 Set::box(problem.lower, problem.upper)},
-          .A = 1.0,
-          .B = -1.0,
+          .A = scale,
+          .B = -scale,
           .b = arma::zeros(size)};
 }
 
 /// The start, and the penalty that suits it.
 Point starting_point(const ScaledProblem& problem, const Estimate& start, const Options& options,
-                     double& penalty) {
+                     FlooredCone& cone, double& penalty) {
   if (options.published && start.matrix.empty()) {
     arma::vec identity(packed_size(problem.layout), arma::fill::zeros);
     for_columns_in_order(problem.layout,
                          [&](std::size_t j) { identity[packed_column(problem.layout, j)] = 1.0; });
     return {identity, identity, arma::zeros(identity.n_elem)};
   }
-  const FirstGuess guess = first_guess(problem, start);
-  penalty = (make_settings(options, {1, 1, 1}, Method::admm).method == Method::admm ? 2.0 : 1.0) *
-            guess.penalty;
+  const FirstGuess guess = first_guess(problem, start, cone);
+  penalty = 2.0 * guess.penalty;
   return {guess.matrix, guess.matrix,
           2.0 * (problem.cone_weight * (guess.matrix - problem.target) - guess.multiplier)};
 }
@@ -57,16 +57,22 @@ Finding run_named_method(const Model& model, const FixedBlocks& blocks, const Op
   const SpreadVectors spread(model.layout.team());
   auto setup = run.time(Phase::setup);
   const ScaledProblem problem(model, !options.published, start);
+  FlooredCone cone(problem, model.floor, blocks.null_vectors);
   double penalty = 1.0;
-  Point first = starting_point(problem, start, options, penalty);
+  Point first = starting_point(problem, start, options, cone, penalty);
   const bool is_cold = start.matrix.empty();
   start = {};
-  FlooredCone cone(problem, model.floor, blocks.null_vectors);
   if (!options.published && is_cold) cone.set_allowed_error(1e-3 * norm(first.x));
-  BoundProblem two_blocks(two_block_problem(problem, cone));
+  // With the penalty inside the constraint, the metric is even, and need not be stored. Given
+  // parameters belong to the paper's statement.
+  const Parameters& given = options.parameters;
+  const double scale =
+      options.published || given.H || given.R || given.S ? 1.0 : std::sqrt(penalty);
+  first.lambda /= scale;
+  BoundProblem two_blocks(two_block_problem(problem, cone, scale));
   Kept kept;
   SplittingStage splitting(two_blocks, options, kept,
-                           {.penalty = penalty, .has_dear_iterations = true});
+                           {.penalty = penalty / square(scale), .has_dear_iterations = true});
   Referee referee(model, problem, cone, blocks.room, run, bound);
   setup.stop();
 

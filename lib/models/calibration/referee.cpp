@@ -9,7 +9,7 @@ namespace svip::detail::calibration {
 namespace {
 
 /// The error of a projection, as a share of the mismatch that is left.
-constexpr double projection_accuracy = 0.25;
+constexpr double projection_accuracy = 0.5;
 /// Beyond this, a new scaling is worth the restart.
 constexpr double max_imbalance = 10.0;
 /// The forces of small rows swing by more than that while the large rows settle.
@@ -43,7 +43,7 @@ Referee::Referee(const Model& model, const ScaledProblem& problem, FlooredCone& 
       // The forces of a graded model may lie dozens of new scalings away, so each stage stays
       // short.
       origin_(model.is_graded ? run.iterations() - run.iterations() / 25 : 0),
-      next_scaling_check_(2 * run.iterations() - origin_ + 20),
+      next_scaling_check_(2 * run.iterations() - origin_ + (model.is_graded ? 20 : 8)),
       next_probe_(run.iterations() + 5) {}
 
 Outcome Referee::judge(const Candidate& candidate) {
@@ -118,8 +118,13 @@ void Referee::steer_margin(const Candidate& candidate) {
   const double distance =
       model_.is_graded ? std::min(reading_.distance, confirmed_distance_) : reading_.distance;
   const double affordable = 0.5 * run_.tolerance() * (distance + gap_floor(model_)) * distance;
-  const double wanted = std::min({pressure > 0.0 ? affordable / pressure : infinity,
-                                  (model_.is_graded ? 0.1 : 1.0) * accuracy_, 0.25 * room_});
+  // It also shrinks each correlation by about its own share, which must stay within the accuracy.
+  const double widest = model_.is_graded ? 0.1
+                        : takes_shortcuts()
+                            ? 1.0 / std::clamp(reading_.largest_correlation, 0.25, 1.0)
+                            : 1.0;
+  const double wanted = std::min(
+      {pressure > 0.0 ? affordable / pressure : infinity, widest * accuracy_, 0.25 * room_});
   // Each change jolts the iteration, so only a clear one is made once the jolt would be felt.
   const bool unfelt =
       reading_.relative_mismatch > 1e3 * wanted * std::sqrt(static_cast<double>(model_.n));
@@ -130,21 +135,45 @@ void Referee::steer_margin(const Candidate& candidate) {
 }
 
 bool Referee::confirm(const Candidate& candidate, bool at_rounding) {
-  next_attempt_ = 0.7 * reading_.relative_mismatch;
-  std::optional<SymmetricMatrix> X = finisher_.valid_matrix(candidate, margin_, room_);
+  next_attempt_ = 0.5 * reading_.relative_mismatch;
+  // Y is the tidier answer: an entry that no force acts on stays just as it was.
+  const bool prefers_cone =
+      takes_shortcuts() && !at_rounding && reading_.relative_mismatch > 2.0 * margin_;
+  std::optional<SymmetricMatrix> X = finisher_.valid_matrix(
+      candidate, prefers_cone ? Finisher::Source::cone_point : Finisher::Source::box_point, margin_,
+      room_);
   if (!X) return false;
-  if (std::optional<SymmetricMatrix> Z = finisher_.certain_multiplier(candidate)) {
-    const double distance = confirmed_distance_ = weighted_distance(model_, *X);
+  confirmed_distance_ = weighted_distance(model_, *X);
+  if (!closes_gap(candidate, confirmed_distance_, at_rounding)) return false;
+  finding_ = {Finding::Kind::solved, {std::move(*X)}};
+  return true;
+}
+
+/// Tries the multipliers at hand, and otherwise plans the next attempt.
+bool Referee::closes_gap(const Candidate& candidate, double distance, bool at_rounding) {
+  const auto closes_with = [&](std::optional<SymmetricMatrix> Z) {
+    if (!Z) return false;
     bound_.offer(std::move(*Z), BestBound::Sign::certain, distance);
     bound_.record_gap(distance, run_, at_rounding);
     // A matrix nearer than the bound owes that to the singular slack, and can still improve.
-    if (run_.residuals_meet(run_.tolerance()) && (distance >= bound_.prove() || at_rounding)) {
-      finding_ = {Finding::Kind::solved, {std::move(*X)}};
+    return run_.residuals_meet(run_.tolerance()) && (distance >= bound_.prove() || at_rounding);
+  };
+  // Where weights are zero, the gap falls only in step with the mismatch.
+  const auto plan_for = [&](double gap, double boldness) {
+    next_attempt_ =
+        std::clamp(boldness * run_.tolerance() / gap, 0.03, 0.7) * reading_.relative_mismatch;
+    return false;
+  };
+  if (closes_with(finisher_.certain_multiplier(candidate))) return true;
+  if (takes_shortcuts() && !at_rounding) {
+    const double least = distance - 0.9 * run_.tolerance() * (distance + gap_floor(model_));
+    if (closes_with(finisher_.raised_multiplier(candidate, 0.5 * square(least), distance)))
       return true;
-    }
-    // Where weights are zero, the gap falls only in step with the mismatch.
-    const double shortfall = run_.tolerance() / run_.residuals().gap.value_or(infinity);
-    next_attempt_ = std::clamp(0.2 * shortfall, 0.03, 0.7) * reading_.relative_mismatch;
+    // No decomposition would make this multiplier good enough.
+    const double likely = as_distance(finisher_.likely_dual(candidate, distance));
+    if (likely < least) return plan_for(distance_gap(model_, distance, likely), 1.5);
+  } else if (const std::optional<double> gap = run_.residuals().gap) {
+    plan_for(*gap, 0.2);
   }
   // The multiplier may only be stale: try once more, straight after an exact projection.
   if (!cone_.was_exact()) {
@@ -152,6 +181,11 @@ bool Referee::confirm(const Candidate& candidate, bool at_rounding) {
     next_attempt_ = infinity;
   }
   return false;
+}
+
+/// They pay where a decomposition is dear, and need errors to be of one scale.
+bool Referee::takes_shortcuts() const {
+  return model_.n >= 64 && !cone_.has_face() && !model_.is_graded;
 }
 
 /// Entries whose weights are negligible can drift for long after the distance has settled. A valid
@@ -185,7 +219,8 @@ Outcome Referee::probe_for_conflict(const Candidate& candidate) {
   next_probe_ += std::max<std::int64_t>(10, (run_.iterations() - origin_) / 3);
   const double mismatch = reading_.mismatch;
   const double earlier = std::exchange(mismatch_at_probe_, mismatch);
-  if (mismatch <= 0.3 * earlier) return Outcome::open;
+  // Where the sets do not meet, the mismatch comes to rest.
+  if (mismatch <= 0.6 * earlier) return Outcome::open;
   // A face can hide the proof, so a mismatch that has come to rest ends the search on it.
   if (cone_.has_face()) {
     const bool is_at_rest = std::abs(mismatch - earlier) < 1e-3 * mismatch;

@@ -32,10 +32,12 @@ class Referee {
   static constexpr std::int64_t slow_iterations = 300;
 
   void measure(const Candidate& candidate, double excess);
+  [[nodiscard]] bool takes_shortcuts() const;
   void steer_margin(const Candidate& candidate);
   bool needs_new_scaling(const Candidate& candidate);
   /// These leave what they find in `finding_`.
   bool confirm(const Candidate& candidate, bool at_rounding);
+  bool closes_gap(const Candidate& candidate, double distance, bool at_rounding);
   bool confirm_by_repair(const Candidate& candidate, Finisher::Source source);
   Outcome probe_for_conflict(const Candidate& candidate);
   /// Ends the solve, with the nearest valid matrix at hand.

@@ -60,6 +60,9 @@ arma::vec expected_forces(const Model& model, const arma::vec& rows, const Estim
     // Otherwise each row starts from its own weight: a free diagonal gives way, and large variables
     // need not press on small ones at all.
     forces = mean_square_weights(model) / scale;
+    // Where weights vary, the light entries give way for the heavy ones, so the truth lies between.
+    if (const double excess = arma::mean(forces) / arma::mean(arma::square(rows)); excess > 0.0)
+      forces /= std::sqrt(excess);
   }
   if (model.is_graded && !start.forces.empty())
     forces = arma::max(forces, steepest_fall * start.forces);
