@@ -12,7 +12,7 @@ usage: ./build.sh run ARGS...       the svip command
        ./build.sh bench [ARGS...]   the benchmarks; ARGS go to Google Benchmark
        ./build.sh table [MAX_N]     the paper's Table 1, beside our counts
        ./build.sh peers NAME ARGS...  bench/peers/NAME.py: calibration, control, denoising, dependent,
-                                      game, obstacle, pagerank, programs or robust_pca
+                                      game, mpi, obstacle, pagerank, programs or robust_pca
        ./build.sh install-packages NAME...
 TEXT
   exit 2
@@ -84,6 +84,11 @@ case $action in
     [ $# -gt 0 ] || usage
     make_targets svip_command
     [ "$1" != control ] || make_targets resolves
+    if [ "$1" = mpi ]; then
+      install_packages time
+      install_mpi
+      make_targets svip_mpi
+    fi
     install_packages python3-venv
     [ "$1" != calibration ] || install_packages r-base-core r-cran-matrix
     [ -d "$build/venv" ] || python3 -m venv "$build/venv"

@@ -1,4 +1,6 @@
 // Whole solves at default accuracy, in units of a yardstick that is timed before and after each.
+#include <set>
+
 #include "support/random.hpp"
 #include "svip/svip.hpp"
 #include "yardsticks.hpp"
@@ -21,7 +23,8 @@ void report(State& state, const Summary& summary) {
 void time_calibration(State& state, const Calibration& problem, const Options& options = {}) {
   const std::size_t n = problem.matrix.n_rows;
   const auto yardstick = [&] {
-    return median_seconds(n <= 1000 ? 3 : 1, BareSyevd(problem.matrix));
+    arma::mat filled = problem.matrix;
+    return median_seconds(n <= 1000 ? 3 : 1, BareSyevd(filled.replace(arma::datum::nan, 0.0)));
   };
   double unit = yardstick();
   const MemoryWatch memory;
@@ -29,7 +32,10 @@ void time_calibration(State& state, const Calibration& problem, const Options& o
   for ([[maybe_unused]] auto _ : state) {
     seconds += seconds_of([&] { report(state, calibrate(problem, options)); });
   }
-  const auto inputs = static_cast<double>(problem.matrix.n_elem + problem.weights.n_elem);
+  auto inputs =
+      static_cast<double>(problem.matrix.n_elem + problem.weights.n_elem + problem.fixed.n_elem);
+  for (const Calibration::Bound* bound : {&problem.lower, &problem.upper})
+    inputs += std::holds_alternative<arma::mat>(*bound) ? static_cast<double>(n * n) : 0.0;
   state.counters["peak_n2"] =
       (memory.peak_bytes() / sizeof(double) + inputs) / static_cast<double>(n * n);
   if (n <= 2000) unit = 0.5 * (unit + yardstick());
@@ -67,6 +73,27 @@ void register_public_data() {
 }
 
 }  // namespace
+
+void register_jobs(const std::filesystem::path& folder) {
+  std::set<std::filesystem::path> files(std::filesystem::directory_iterator(folder), {});
+  for (const std::filesystem::path& file : files) {
+    if (file.extension() != ".npy" || file.stem().has_extension()) continue;
+    const auto order = static_cast<std::int64_t>(read_matrix(file).values.n_rows);
+    add("job/" + file.stem().string(), {order}, [=](State& state) {
+      const auto side = [&](const std::string& role) {
+        const auto path = std::filesystem::path(file).replace_extension(role + ".npy");
+        return files.contains(path) ? read_matrix(path).values : arma::mat();
+      };
+      Calibration problem{.matrix = read_matrix(file).values,
+                          .fixed = side("fixed"),
+                          .weights = side("weights"),
+                          .missing_is_free = true};
+      if (arma::mat lower = side("lower"); !lower.empty()) problem.lower = std::move(lower);
+      if (arma::mat upper = side("upper"); !upper.empty()) problem.upper = std::move(upper);
+      time_calibration(state, problem);
+    })->Iterations(1);
+  }
+}
 
 void register_solves() {
   const auto once = [](const std::string& name, const std::vector<std::int64_t>& sizes,

@@ -63,8 +63,8 @@ Anderson::Anderson(std::size_t size, std::size_t memory)
       residual_changes_(std::min(size, (size / (fold_ * history_chunk) + 1) * history_chunk),
                         memory_, arma::fill::none),
       image_changes_(size, memory_, arma::fill::none),
-      last_step_(memory_ > 0 ? size : 0, arma::fill::zeros),
-      last_image_(last_step_.n_elem, arma::fill::zeros) {}
+      last_residual_(memory_ > 0 ? residual_changes_.n_rows : 0, arma::fill::zeros),
+      last_image_(memory_ > 0 ? size : 0, arma::fill::zeros) {}
 
 void Anderson::reset() {
   recorded_ = 0;
@@ -83,9 +83,8 @@ void Anderson::advance(Span w, View image, double safe_fraction, View weights) {
       max_norm(View(coefficients_).first(std::min(recorded_ - 1, memory_))) > long_jump;
   if (extrapolated_ && !(length < (was_long ? 0.999 : max_growth) * last_norm_)) {
     // The extrapolation made things worse: take the proved step from the point before it.
-    for_entries(w.size(), [&](std::size_t i) {
-      w[i] = last_image_[i] + (last_safe_fraction_ - 1.0) * last_step_[i];
-    });
+    assign(w, last_image_);
+    for_entries(to_safe_point_.n_elem, [&](std::size_t i) { w[i] += to_safe_point_[i]; });
     return reset();
   }
   if (!std::isfinite(length)) throw NumericalFailure("the iterates are no longer finite");
@@ -95,7 +94,7 @@ void Anderson::advance(Span w, View image, double safe_fraction, View weights) {
     const Products products = record(w, image, weights);
     if (first_norm_ == 0.0) first_norm_ = length;
     last_norm_ = length;
-    last_safe_fraction_ = safe_fraction;
+    keep_safe_step(w, image, safe_fraction);
     // Extrapolate only under a summable envelope, so that the plain method's proof carries over.
     const bool under_envelope = length <= 1e6 * first_norm_ * std::pow(extrapolations_ + 1.0, -1.1);
     extrapolated_ = recorded_ > 1 && solve_coefficients(products) && under_envelope;
@@ -108,6 +107,13 @@ void Anderson::advance(Span w, View image, double safe_fraction, View weights) {
   }
 }
 
+void Anderson::keep_safe_step(View w, View image, double safe_fraction) {
+  if (safe_fraction != 1.0) to_safe_point_.set_size(w.size());
+  for_entries(to_safe_point_.n_elem, [=, to = to_safe_point_.memptr()](std::size_t i) {
+    to[i] = static_cast<float>((safe_fraction - 1.0) * (image[i] - w[i]));
+  });
+}
+
 /// Stores the new differences, and returns each column's product with the newest column and with
 /// the residual.
 Anderson::Products Anderson::record(View w, View image, View weights) {
@@ -115,11 +121,11 @@ Anderson::Products Anderson::record(View w, View image, View weights) {
   const std::size_t newest = (recorded_ + memory_ - 1) % memory_;
   ++recorded_;
   float* image_change = image_changes_.colptr(newest);
-  float* last_step = last_step_.memptr();
   double* last_image = last_image_.memptr();
   const std::size_t group_size = fold_ * history_chunk;
   return sum_ranges<2 * max_memory>(w.size(), [&](std::size_t begin, std::size_t end) {
     Products sums{};
+    std::array<double, history_chunk> folded;
     std::array<float, history_chunk> residual;
     // A group goes with its first entry.
     for (std::size_t group = (begin + group_size - 1) / group_size; group * group_size < end;
@@ -127,21 +133,22 @@ Anderson::Products Anderson::record(View w, View image, View weights) {
       const std::size_t place = group * history_chunk;
       const std::size_t count = std::min(history_chunk, w.size() - group * group_size);
       float* residual_change = residual_changes_.colptr(newest) + place;
-      std::fill_n(residual.data(), count, 0.0F);
-      std::fill_n(residual_change, count, 0.0F);
+      std::fill_n(folded.data(), count, 0.0);
       const std::size_t last = std::min(w.size(), (group + 1) * group_size);
       for (std::size_t first = group * group_size; first < last; first += history_chunk) {
         const float* signs = signs_for(first / history_chunk);
 #pragma omp simd
         for (std::size_t i = first; i < std::min(last, first + history_chunk); ++i) {
           const double weight = signs[i - first] * (weights.empty() ? 1.0 : weights[i]);
-          const double step = image[i] - w[i];
-          residual[i - first] += static_cast<float>(weight * step);
-          residual_change[i - first] += static_cast<float>(weight * (step - last_step[i]));
+          folded[i - first] += weight * (image[i] - w[i]);
           image_change[i] = static_cast<float>(image[i] - last_image[i]);
-          last_step[i] = static_cast<float>(step);
           last_image[i] = image[i];
         }
+      }
+      for (std::size_t i = 0; i < count; ++i) {
+        residual[i] = static_cast<float>(folded[i]);
+        residual_change[i] =
+            static_cast<float>(folded[i] - std::exchange(last_residual_[place + i], folded[i]));
       }
       for (std::size_t k = 0; k < columns; ++k) {
         const auto [with_newest, with_residual] = dot_with_both(

@@ -28,6 +28,7 @@ class Anderson final : public Accelerator {
   using Products = std::array<double, 2 * max_memory>;
 
   Products record(View w, View image, View weights);
+  void keep_safe_step(View w, View image, double safe_fraction);
   bool solve_coefficients(const Products& products);
   void extrapolate(Span w) const;
 
@@ -35,15 +36,16 @@ class Anderson final : public Accelerator {
   std::size_t fold_;             // chunks of the vector for each of residual_changes_
   arma::fmat residual_changes_;  // weighted and folded
   arma::fmat image_changes_;
-  arma::fvec last_step_;  // T(w) - w at the last accepted point
+  // At the last accepted point.
+  arma::vec last_residual_;  // weighted and folded
   arma::vec last_image_;
+  arma::fvec to_safe_point_;  // from that image; empty while they are the same
   arma::mat::fixed<max_memory, max_memory> gram_;
   std::array<double, max_memory> coefficients_{};
 
   std::size_t recorded_ = 0;  // points since the last reset
   bool extrapolated_ = false;
   double last_norm_ = 0.0;
-  double last_safe_fraction_ = 1.0;
   double first_norm_ = 0.0;
   double extrapolations_ = 0.0;
 };

@@ -156,9 +156,14 @@ View Descent::change(View w) {
 }
 
 void Descent::update_weights() {
-  // Anderson's method hardly feels weights that are within a factor of four, so they go unstored.
+  // Anderson's method hardly feels weights that are within a factor of four, so a long state saves
+  // their space. Its length is a sum, since it may be spread over processes.
   constexpr double even_enough = 16.0;
-  if (const Matrix& H = splitting_.H(); H.kind() == Matrix::Kind::scalar && H.rows() > 0) {
+  constexpr double long_state = 1e5;
+  const Matrix& H = splitting_.H();
+  const double length =
+      sum_of(1, [&](std::size_t) { return static_cast<double>(splitting_.candidate().size()); });
+  if (length > long_state && H.kind() == Matrix::Kind::scalar && H.rows() > 0) {
     const double of_lambda = 1.0 / (settings_.tau * H.diagonal()[0]);
     const auto is_uneven = [=](View metric) {
       return largest_of(metric.size(), [=](std::size_t i) {

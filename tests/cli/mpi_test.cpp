@@ -116,6 +116,19 @@ BOOST_FIXTURE_TEST_CASE(every_route_and_flag_runs_spread, Cluster) {
   agree(3, mixed, "--report r.html");
   BOOST_TEST(mentions(contents(folder / "r.html"), {"Spectrum", "data:image/png"}));
 
+  Calibration stressed{.matrix = C, .fixed = arma::zeros(n, n), .weights = arma::ones(n, n)};
+  stressed.matrix.submat(10, 10, 19, 19) = 0.8 + 0.2 * arma::eye(10, 10);
+  stressed.fixed.submat(10, 10, 19, 19).ones();
+  stressed.weights.submat(30, 30, 34, 34).fill(20.0);
+  verify_optimal(stressed, agree(4, stressed));
+  BOOST_TEST(json()["method"] == "dual-newton");
+
+  Calibration gaps{.matrix = detail::factor_matrix(70, 1), .min_eigenvalue = 0.2};
+  gaps.missing_is_free = true;
+  gaps.matrix.diag(9).fill(arma::datum::nan);
+  gaps.matrix.diag(-9).fill(arma::datum::nan);
+  verify_optimal(gaps, agree(2, gaps, "--min-eigenvalue 0.2"));
+
   Calibration on_a_face{.matrix = C, .fixed = arma::zeros(n, n)};
   on_a_face.matrix(1, 33) = on_a_face.matrix(33, 1) = on_a_face.fixed(1, 33) = 1.0;
   verify_valid(on_a_face, agree(2, on_a_face));

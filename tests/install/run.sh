@@ -45,7 +45,7 @@ c++ -std=c++20 consumer/main.cpp "${flags[@]}" -o by-pkg-config
 ./by-pkg-config
 
 echo "FetchContent"
-build_consumer fetched -DSVIP_GIT_URL="file://$root" -DSVIP_GIT_TAG="$(git -C "$root" rev-parse HEAD)"
+build_consumer fetched -DCMAKE_UNITY_BUILD_BATCH_SIZE=0 -DSVIP_GIT_URL="file://$root" -DSVIP_GIT_TAG="$(git -C "$root" rev-parse HEAD)"
 if find fetched/_deps/svip-build -name 'svip_tests*' -o -name 'svip_bench*' | grep .; then
   echo "FetchContent must not build our tests or benchmarks" >&2
   exit 1

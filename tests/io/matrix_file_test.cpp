@@ -160,7 +160,7 @@ BOOST_AUTO_TEST_CASE(a_state_of_version_1_is_laid_out_as_documented) {
   detail::write_state(scratch / "state", read(bytes, 2));
   BOOST_TEST(contents(scratch / "state") == bytes);
   BOOST_TEST(rejects([&] { read(bytes, 3); }, {"the matrix has 3"}));
-  BOOST_TEST(rejects([&] { read("svip state 2 2\n", 2); }, {"version 1"}));
+  BOOST_TEST(rejects([&] { read("svip state 2 2\n", 2); }, {"versions 1 and 2"}));
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -296,7 +296,7 @@ BOOST_AUTO_TEST_CASE(a_stopped_run_is_valid_and_resumes) {
 
 BOOST_AUTO_TEST_CASE(a_small_pattern_takes_the_dense_route) {
   const SparseCalibrationResult result = calibrate_sparse({tridiagonal(3, 0.9)});
-  BOOST_TEST(result.method == "admm");
+  BOOST_TEST(result.method == "dual-newton");
   verify_optimal(with_zeros_fixed({arma::mat(tridiagonal(3, 0.9))}), as_dense(result));
   BOOST_TEST(result.matrix(0, 1) == std::sqrt(0.5), boost::test_tools::tolerance(1e-5));
 }

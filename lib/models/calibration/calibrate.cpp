@@ -167,6 +167,8 @@ class Calibrator {
       if (limit.conflict)
         return {.kind = Found::infeasible, .conflict = std::move(*limit.conflict)};
     }
+    // The first projections may be too rough to offer a multiplier.
+    if (bound_.multiplier().empty()) bound_.offer({model_.layout, 0.0}, BestBound::Sign::certain);
     if (!use_face) blocks.null_vectors.reset();
     // Even past a limit, one iteration leaves a matrix to return.
     const auto run_to_the_end = [&](const auto& route, Estimate first) {

@@ -17,6 +17,9 @@ namespace {
 
 constexpr double relaxation = 1.8;
 constexpr std::size_t anderson_history = 8;
+/// Easy problems are solved by then. From there on the method's proof holds, and so does the limit
+/// that shows a contradiction.
+constexpr std::int64_t bold_iterations = 30;
 
 class FusedAdmm final : public Iteration {
  public:
@@ -45,7 +48,7 @@ class FusedAdmm final : public Iteration {
     const auto timer = run_.time(Phase::correction);
     for_entries(v.size(), [=, X = X_.memptr(), Y = Y_.memptr(), step = relaxation * rho_ / kappa()](
                               std::size_t k) { image[k] = v[k] + step * (Y[k] - X[k]); });
-    if (tunes_ && run_.iterations() < last_bold_iteration_) step_boldly_on_diagonal(v, image);
+    if (tunes_ && run_.iterations() < bold_iterations) step_boldly_on_diagonal(v, image);
     return {};
   }
 
@@ -119,8 +122,6 @@ class FusedAdmm final : public Iteration {
   bool tunes_;
   arma::vec X_;
   arma::vec Y_;
-  /// The method's proof holds from here on.
-  std::int64_t last_bold_iteration_ = run_.iterations() + 60;
   arma::vec stiffness_ = arma::vec(problem_.n);
   PenaltySchedule schedule_;
   arma::vec X_then_;

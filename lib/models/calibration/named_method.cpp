@@ -34,7 +34,9 @@ Point starting_point(const ScaledProblem& problem, const Estimate& start, const 
     return {identity, identity, arma::zeros(identity.n_elem)};
   }
   const FirstGuess guess = first_guess(problem, start, cone);
-  penalty = 2.0 * guess.penalty;
+  // Twice ours; but blocks that move at once do better with a quarter less.
+  const bool is_admm = make_settings(options, {1, 1, 1}, Method::admm).method == Method::admm;
+  penalty = (is_admm ? 2.0 : 1.5) * guess.penalty;
   return {guess.matrix, guess.matrix,
           2.0 * (problem.cone_weight * (guess.matrix - problem.target) - guess.multiplier)};
 }
