@@ -147,13 +147,15 @@ BOOST_FIXTURE_TEST_CASE(every_route_and_flag_runs_spread, Cluster) {
   verify_optimal(loose, agree(3, loose, "--method admm"));
   agree(2, {.matrix = detail::signed_matrix(12, 4), .upper = 0.3}, "--published");
 
-  // The noise moves the distance by about its square.
-  Calibration nearly_valid{.matrix = 1e-3 * detail::signed_matrix(521, 1)};
+  // Equal correlations cannot be below -1 / 520.
+  Calibration nearly_valid{.matrix = arma::mat(521, 521, arma::fill::value(-0.003))};
+  nearly_valid.matrix(500, 400) = nearly_valid.matrix(400, 500) = -0.004;
   nearly_valid.matrix.diag().ones();
-  nearly_valid.matrix.submat(300, 300, 302, 302) = {{1, 0.9, 0.9}, {0.9, 1, -0.9}, {0.9, -0.9, 1}};
-  BOOST_TEST(std::abs(agree(2, nearly_valid).distance - 0.4 * std::sqrt(6.0)) < 1e-3);
+  const double rise = 0.003 - 1.0 / 520.0;
+  BOOST_TEST(std::abs(agree(2, nearly_valid).distance - rise * std::sqrt(521.0 * 520.0)) < 1e-4);
   BOOST_TEST(json()["method"] == "low-rank");
-  BOOST_TEST(json()["largest_change"]["row"].get<int>() > 300);
+  BOOST_TEST(std::abs(json()["largest_change"]["after"].get<double>() -
+                      json()["largest_change"]["before"].get<double>() - rise) < 1e-4);
   BOOST_TEST(std::abs(json()["smallest_eigenvalue"].get<double>() - 1e-8) < 1e-9);
 }
 

@@ -9,9 +9,6 @@
 namespace svip::detail::calibration {
 namespace {
 
-/// A step from this error is so short that a perturbation can stand in for a decomposition.
-constexpr double perturbable_error = 2e-4;
-
 template <class T>
 class NewtonStage {
  public:
@@ -47,7 +44,8 @@ class NewtonStage {
     for (const double value : eigen_.values()) theta_ += 0.5 * square(std::max(value, 0.0));
     find_positive_entries(eigen_, gradient_, dual_.blocks());
     gradient_ += dual_.compliances() % y_ - dual_.targets();
-    error_ = relative_size(gradient_);
+    const double before = std::exchange(error_, relative_size(gradient_));
+    convergence_ = std::max(0.1, error_ / square(before));
   }
 
   /// The largest relative error of a constrained entry.
@@ -60,8 +58,8 @@ class NewtonStage {
     const double force = -arma::accu(values.head(eigen_.count(Side::negative))) / arma::accu(b_);
     const double tolerable = 2.0 * (1.0 + force) * run_.tolerance();
     const double rounding = 0.3 * std::numeric_limits<T>::epsilon() * values.back() / b_.min();
-    const double expected = 0.1 * square(error_);
-    return expected <= std::max(tolerable, rounding > tolerable ? perturbable_error : 1e-7);
+    const double expected = convergence_ * square(error_);
+    return expected <= std::max(tolerable, rounding > tolerable ? 0.7 * perturbable_error() : 1e-7);
   }
 
   /// Takes the Newton step, without evaluating there.
@@ -88,7 +86,7 @@ class NewtonStage {
   /// After `move`: brings the two parts, and nothing else, up to date without a decomposition.
   bool perturb() {
     const auto timer = run_.time(Phase::psd_projection);
-    return error_ <= perturbable_error && perturb_parts(eigen_, step_, dual_.blocks());
+    return error_ <= perturbable_error() && perturb_parts(eigen_, step_, dual_.blocks());
   }
 
   /// Evaluates after `move`, and backs off until it has made progress; false if it cannot.
@@ -119,6 +117,10 @@ class NewtonStage {
   [[nodiscard]] T* workspace() { return eigen_.square(0).data; }
 
  private:
+  /// A step from this error leaves less than 1e-6, and is so short that a perturbation can stand in
+  /// for a decomposition. Blocks bend the gradient some thirty times more.
+  [[nodiscard]] double perturbable_error() const { return dual_.blocks().empty() ? 1.5e-3 : 2e-4; }
+
   [[nodiscard]] double relative_size(const arma::vec& change) const {
     return largest_of(change.n_elem, [&](std::size_t k) { return change[k] / dual_.sizes()[k]; });
   }
@@ -158,6 +160,7 @@ class NewtonStage {
   BlockPreconditioner blocks_;
   double theta_ = 0.0;
   double error_ = infinity;
+  double convergence_ = 0.1;  // the next error is about this times the square of the last
   arma::vec gradient_;
   arma::vec step_;
   arma::vec preconditioner_;  // the Jacobian's diagonal

@@ -5,6 +5,9 @@
 
 namespace svip::detail::calibration {
 
+/// Few problems take longer than this. After it, a proved gap ends a solve by itself.
+inline constexpr std::int64_t slow_iterations = 300;
+
 /// What a route hands back. The multiplier that proves a solution is with the BestBound.
 struct Finding {
   enum class Kind {

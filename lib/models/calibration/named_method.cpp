@@ -11,12 +11,13 @@ namespace svip::detail::calibration {
 namespace {
 
 /// The constraint is multiplied by `scale`.
-Problem two_block_problem(const ScaledProblem& problem, FlooredCone& cone, double scale) {
+Problem two_block_problem(const ScaledProblem& problem, std::function<void(arma::vec&)> onto_cone,
+                          double scale) {
   const std::size_t size = packed_size(problem.layout);
   const double cone_slope = 2.0 * problem.cone_weight;
   const arma::vec box_slope = 2.0 * problem.weight2 - cone_slope;
   return {.x = {size, Operator::affine(cone_slope, -cone_slope * problem.target),
-                Set::from_projection([&cone](arma::vec& u) { cone.project(u, u); })},
+                Set::from_projection(std::move(onto_cone))},
           .y = {size, Operator::affine(LinearMap::diagonal(box_slope), -box_slope % problem.target),
                 Set::box(problem.lower, problem.upper)},
           .A = scale,
@@ -71,17 +72,30 @@ Finding run_named_method(const Model& model, const FixedBlocks& blocks, const Op
   const double scale =
       options.published || given.H || given.R || given.S ? 1.0 : std::sqrt(penalty);
   first.lambda /= scale;
-  BoundProblem two_blocks(two_block_problem(problem, cone, scale));
+  Options tuned = options;
+  // Where both blocks are free they swing against the multiplier, the less for a shorter step.
+  if (options.method == Method::descent && !options.published)
+    tuned.parameters.tau = given.tau.value_or(0.75);
+  std::function<double()> multiplier_scale;
+  bool is_first_projection = true;
+  const auto onto_cone = [&](arma::vec& u) {
+    // Its argument is the first guess's X - Z / scale, which has been decomposed.
+    if (std::exchange(is_first_projection, false)) cone.scale_normal(1.0 / multiplier_scale());
+    cone.project(u, u);
+  };
+  BoundProblem two_blocks(two_block_problem(problem, onto_cone, scale));
   Kept kept;
-  SplittingStage splitting(two_blocks, options, kept,
+  SplittingStage splitting(two_blocks, tuned, kept,
                            {.penalty = penalty / square(scale), .has_dear_iterations = true});
+  multiplier_scale = [&] {
+    return 0.5 * splitting.x_prediction().metric()[0] + problem.cone_weight;
+  };
   Referee referee(model, problem, cone, blocks.room, run, bound);
   setup.stop();
 
   const auto candidate = [&] {
     const PointView point = splitting.candidate();
-    return Candidate{point.x, point.y,
-                     0.5 * splitting.x_prediction().metric()[0] + problem.cone_weight};
+    return Candidate{point.x, point.y, multiplier_scale()};
   };
   run.offer_point([&] { return referee.estimate(candidate()); });
   const Judge by_the_paper = [&]() -> Outcome {

@@ -28,9 +28,6 @@ class Referee {
   Finding finding(const Candidate& candidate);
 
  private:
-  /// Few problems take longer than this, unless their weights differ enormously.
-  static constexpr std::int64_t slow_iterations = 300;
-
   void measure(const Candidate& candidate, double excess);
   [[nodiscard]] bool takes_shortcuts() const;
   void steer_margin(const Candidate& candidate);

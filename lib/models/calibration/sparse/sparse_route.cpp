@@ -4,6 +4,7 @@
 
 #include "methods/termination/measures.hpp"
 #include "methods/termination/stall_watch.hpp"
+#include "models/calibration/finding.hpp"
 #include "models/calibration/sparse/factor_descent.hpp"
 #include "models/calibration/sparse/sparse_repair.hpp"
 #include "support/errors.hpp"
@@ -158,14 +159,13 @@ class SparseRoute {
   /// A valid matrix and a positive semidefinite multiplier have no residuals, so in a long run
   /// their gap alone is a proof. That will not do where small units make entries negligible.
   bool is_proved() {
-    constexpr std::int64_t long_run = 300;  // as for the dense routes
     offer_factor();
     run_.record_gap(gap());
     const double avoidable =
         distance_gap(model_, distance_.avoidable, bound_.avoidable, has_stalled_);
     if (std::max(gap(), avoidable) > run_.tolerance()) return false;
     if (run_.residuals_meet(run_.tolerance())) return true;
-    if (model_.is_graded || age() < long_run) return false;
+    if (model_.is_graded || age() < slow_iterations) return false;
     run_.record({.primal = 0.0, .dual = 0.0, .gap = gap()});
     return true;
   }
