@@ -16,7 +16,7 @@ namespace svip::detail::calibration {
 namespace {
 
 constexpr double relaxation = 1.8;
-constexpr std::size_t anderson_history = 8;
+constexpr std::size_t anderson_history = 10;
 /// Easy problems are solved by then. From there on the method's proof holds, and so does the limit
 /// that shows a contradiction.
 constexpr std::int64_t bold_iterations = 30;
@@ -67,7 +67,10 @@ class FusedAdmm final : public Iteration {
     // X drifts where the weights are tiny; that is no reason to lose hold of Z.
     const double least = 0.15 * problem_.trace_ratio(Z_then_) / rho_;
     const double suggested = std::pow(std::sqrt(dual2 / primal2) / rho_, 0.75);
-    const double factor = has_checkpoint ? schedule_.damp(std::max(suggested, least)) : 1.0;
+    const double wanted = std::max(suggested, least);
+    // A change costs Anderson's history, which only a long run repays for less than this.
+    const bool repays = run_.iterations() > 100 || wanted > 4.0 || wanted < 0.25;
+    const double factor = has_checkpoint && repays ? schedule_.damp(wanted) : 1.0;
     if (factor == 1.0) return false;
 
     // The same X and Z under the new penalty; then a plain step.
@@ -140,6 +143,8 @@ Finding run_fused_admm(const Model& model, const FixedBlocks& blocks, Estimate s
   // A start may be the answer already, unless it is an unfinished stage's.
   const bool is_rough =
       start.matrix.empty() || (!start.forces.empty() && run.residuals().primal > 1e-4);
+  // Forces that called for a new scaling are uneven, and those need a firmer hold.
+  if (!start.forces.empty() && !model.is_graded) guess.penalty *= 3.5;
   start = {};
   // No one penalty suits the rows of a graded model until its scaling has settled, and then 1 does.
   FusedAdmm method(problem, cone, guess.penalty, !model.is_graded, run);

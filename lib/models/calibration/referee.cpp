@@ -10,6 +10,8 @@ namespace {
 
 /// The error of a projection, as a share of the mismatch that is left.
 constexpr double projection_accuracy = 0.5;
+/// A solve that goes on beyond this gains little in each step, and bears twice that error.
+constexpr std::int64_t quick_iterations = 15;
 /// Beyond this, a new scaling is worth the restart.
 constexpr double max_imbalance = 10.0;
 /// The forces of small rows swing by more than that while the large rows settle.
@@ -73,7 +75,8 @@ Outcome Referee::judge(const Candidate& candidate) {
   if (const Outcome probed = probe_for_conflict(candidate); probed != Outcome::open) return probed;
   if (needs_new_scaling(candidate)) return Outcome::handed_over;
   steer_margin(candidate);
-  cone_.set_allowed_error(needs_exact_ ? 0.0 : projection_accuracy * reading_.mismatch);
+  const double share = (run_.iterations() > quick_iterations ? 2.0 : 1.0) * projection_accuracy;
+  cone_.set_allowed_error(needs_exact_ ? 0.0 : share * reading_.mismatch);
   return Outcome::open;
 }
 
