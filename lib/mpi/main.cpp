@@ -1,3 +1,4 @@
+#include <malloc.h>
 #include <omp.h>
 
 #include <algorithm>
@@ -36,6 +37,9 @@ int main(int argc, char** argv) {
   cli::catch_signals();
   cli::report_late_failures();
   mpi::share_the_cores(team);
+  // Left to adapt, glibc would keep freed buffers of up to 32 MB, and PBLAS frees many.
+  mallopt(M_MMAP_THRESHOLD, 8 << 20);
+  mallopt(M_TRIM_THRESHOLD, 16 << 20);
   const std::unique_ptr<detail::Backend> spread = mpi::make_scalapack_backend(team);
   try {
     return cli::run(argc, argv, team.is_solo() ? detail::Backend::one_process() : *spread);

@@ -58,9 +58,7 @@ typename SpreadEigen<T>::Kernels::Workspace SpreadEigen<T>::workspace(const Layo
         n, layout.team().size(),
         std::ceil(1.1 * static_cast<double>(driver * layout.team().size()) / INT_MAX));
   }
-  // The matrix; and its vectors, unless they can go straight to their place.
-  const std::size_t copies = (square_.rows == 1 ? 1 : 2) * rows * columns;
-  return {std::max(copies + driver, 2 * layout.own_entries()), 7 * n + 8 * square_.columns + 2};
+  return {std::max(driver, 2 * layout.own_entries()), 7 * n + 8 * square_.columns + 2};
 }
 
 /// In strips, because the routine buffers all that it is given.
@@ -86,14 +84,13 @@ bool SpreadEigen<T>::decompose(typename Kernels::Driver driver, const Panel<T>& 
   } else {
     const bool is_line = square_.rows == 1;
     const Share share = share_of(layout);
-    const auto take_matrix = [&] {
-      T* taken = work.data();
-      work = work.subspan(share.rows * share.columns);
-      return square_.describe(taken, n, n, layout.block(), share.rows);
-    };
-    const Described<T> input = take_matrix();
-    const Described<T> vectors =
-        is_line ? square_.describe(matrix.data, n, n, layout.block(), n) : take_matrix();
+    // Held only for the call, so that they do not add to the peak of what follows it.
+    std::vector<T> moved_matrix(share.rows * share.columns);
+    std::vector<T> moved_vectors(is_line ? 0 : moved_matrix.size());
+    const Described<T> input =
+        square_.describe(moved_matrix.data(), n, n, layout.block(), share.rows);
+    const Described<T> vectors = square_.describe(is_line ? matrix.data : moved_vectors.data(), n,
+                                                  n, layout.block(), is_line ? n : share.rows);
     move(layout, line_.describe(matrix), input);
     const int size = count(std::min<std::size_t>(work.size(), INT_MAX));
     if (driver == Kernels::Driver::qr_iteration) {
