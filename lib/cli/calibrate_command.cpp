@@ -53,6 +53,9 @@ int run_calibrate(const CalibrateFlags& flags, const detail::Backend& backend) {
     return calibrate_sparse_file(flags, *input, *job);
   const CalibrationInputs inputs(flags, backend, input ? &*input : nullptr);
   const Statement statement(inputs.problem, backend);
+  if (!flags.output.empty() || !flags.json)
+    check_spread_output(statement.layout, flags.output.empty() ? "-" : flags.output, false);
+  if (!flags.checkpoint.empty()) check_spread_output(statement.layout, flags.checkpoint, true);
   const detail::ThreadScope threads(job->threads(), statement.order() * statement.order());
 
   CalibrationResult result;
@@ -60,6 +63,11 @@ int run_calibrate(const CalibrateFlags& flags, const detail::Backend& backend) {
     result = calibrate_together(statement, job->begin(), inputs.start);
   } catch (const InputError& error) {
     throw in_terms_of_flags(flags, error);
+  }
+  if (flags.problem.keep_zeros && !backend.team().is_solo()) {
+    result.warnings.emplace_back(
+        "several processes take the dense route; svip keeps a sparse matrix sparse, and may be far "
+        "quicker");
   }
   result.warnings = in_terms_of_flags(inputs.warnings, result.warnings);
 

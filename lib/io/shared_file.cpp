@@ -64,12 +64,16 @@ bool is_plain_file(const Team& team, const std::filesystem::path& path, std::str
   return team.any(found == start);
 }
 
+bool can_write_together(const std::filesystem::path& path) {
+  return !OutputTarget(path).is_stream && lower_case(path.extension().string()) != ".gz";
+}
+
 bool write_together(const Team& team, const std::filesystem::path& path, std::string_view header,
                     const std::function<void(const SharedFile&)>& write_own) {
   std::optional<OutputFile> output;
   std::string staged;
   on_first(team, [&] {
-    if (OutputTarget(path).is_stream || lower_case(path.extension().string()) == ".gz") return;
+    if (!can_write_together(path)) return;
     output.emplace(path).write(header);
     staged = output->staged_path().string();
   });

@@ -35,8 +35,11 @@ class SharedFile {
 /// Whether the first process finds an uncompressed regular file that starts with these bytes.
 bool is_plain_file(const Team& team, const std::filesystem::path& path, std::string_view start);
 
+/// False for a stream or a compressed file, which only one process can write.
+bool can_write_together(const std::filesystem::path& path);
+
 /// Replaces a file as OutputFile does: by the header, and what each process writes after it. False,
-/// with nothing done, for a stream or a compressed file, which only one process can write.
+/// with nothing done, unless it can be written together.
 bool write_together(const Team& team, const std::filesystem::path& path, std::string_view header,
                     const std::function<void(const SharedFile&)>& write_own);
 

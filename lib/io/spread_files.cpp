@@ -38,10 +38,6 @@ arma::mat dealt_out(const Backend& backend, arma::mat whole) {
 /// The whole matrix on the first process, and nothing on the others.
 arma::mat collected(const Layout& layout, const arma::mat& own) {
   const std::size_t n = layout.team().is_first() ? layout.order() : 0;
-  on_first(layout.team(), [&] {
-    require_memory(2.0 * sizeof(double) * square(static_cast<double>(n)),
-                   "writing any format but a plain .npy file, which one process must do,");
-  });
   arma::mat whole(n, n, arma::fill::none);
   gather_panel(Cells::square(own.memptr(), layout), n > 0 ? whole.memptr() : nullptr);
   return whole;
@@ -163,6 +159,17 @@ CalibrationPoint read_spread_start(const Layout& layout, const Path& path, const
   });
   return {dealt_out(layout.backend(), std::move(whole.matrix)),
           dealt_out(layout.backend(), std::move(whole.multiplier))};
+}
+
+void check_spread_output(const Layout& layout, const Path& path, bool is_state) {
+  if (layout.team().is_solo()) return;
+  on_first(layout.team(), [&] {
+    if (can_write_together(path) && (is_state || format_extension(path) == ".npy")) return;
+    require_memory(
+        2.0 * sizeof(double) * square(static_cast<double>(layout.order())),
+        fmt::format("{} is not a plain {}file, so one process must write it, which",
+                    path == "-" ? "standard output" : path.string(), is_state ? "" : ".npy "));
+  });
 }
 
 void write_spread_table(const Layout& layout, const Path& path, const arma::mat& own,

@@ -30,6 +30,9 @@ CalibrationPoint read_spread_start(const Layout& layout, const std::filesystem::
                                    const Table& main, const TableOptions& options,
                                    std::vector<std::string>& warnings);
 
+/// Throws InputError if that output would have to pass through a process that cannot hold it.
+void check_spread_output(const Layout& layout, const std::filesystem::path& path, bool is_state);
+
 /// The matrix must be symmetric.
 void write_spread_table(const Layout& layout, const std::filesystem::path& path,
                         const arma::mat& own, const Table& labels);

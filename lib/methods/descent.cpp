@@ -157,12 +157,11 @@ View Descent::change(View w) {
 
 void Descent::update_weights() {
   // Anderson's method hardly feels weights that are within a factor of four, so a long state saves
-  // their space. Its length is a sum, since it may be spread over processes.
+  // their space.
   constexpr double even_enough = 16.0;
-  constexpr double long_state = 1e5;
+  constexpr std::size_t long_state = 100'000;
   const Matrix& H = splitting_.H();
-  const double length =
-      sum_of(1, [&](std::size_t) { return static_cast<double>(splitting_.candidate().size()); });
+  const std::size_t length = whole_length(splitting_.candidate().size());
   if (length > long_state && H.kind() == Matrix::Kind::scalar && H.rows() > 0) {
     const double of_lambda = 1.0 / (settings_.tau * H.diagonal()[0]);
     const auto is_uneven = [=](View metric) {

@@ -239,6 +239,11 @@ std::unique_ptr<TwoBlockMethod> make_method(Splitting& splitting, Run& run) {
   return std::make_unique<Descent>(splitting, run);
 }
 
+std::size_t whole_length(std::size_t own) {
+  const Team* team = SpreadVectors::team();
+  return team != nullptr ? static_cast<std::size_t>(team->sum(static_cast<double>(own))) : own;
+}
+
 std::size_t anderson_memory(const Settings& settings, std::size_t state_size) {
   if (settings.published) return 0;
   return state_size > 1'000'000 ? 3 : state_size > 100'000 ? 5 : Anderson::max_memory;

@@ -104,6 +104,9 @@ class TwoBlockMethod : public Iteration {
 
 std::unique_ptr<TwoBlockMethod> make_method(Splitting& splitting, Run& run);
 
+/// Of a vector of which this process holds `own` entries.
+std::size_t whole_length(std::size_t own);
+
 /// Anderson's memory for a state of this size: less where it would dominate time and space.
 std::size_t anderson_memory(const Settings& settings, std::size_t state_size);
 

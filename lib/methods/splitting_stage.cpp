@@ -79,7 +79,7 @@ Outcome SplittingStage::run_until_slow(Point& start, const Judge& judge, Run& ru
 std::unique_ptr<Accelerator> SplittingStage::choose_accelerator() const {
   const std::size_t size = state_.n_elem;
   if (splitting_->is_anchored()) return std::make_unique<Halpern>(size);
-  const std::size_t memory = anderson_memory(splitting_->settings, size);
+  const std::size_t memory = anderson_memory(splitting_->settings, whole_length(size));
   // One more point is worth its space where each iteration decomposes a matrix.
   const bool has_more = hints_.has_dear_iterations && memory > 0;
   return std::make_unique<Anderson>(size, has_more ? memory + 1 : memory);

@@ -8,13 +8,16 @@
 #include "cli/command_line.hpp"
 #include "cli/signals.hpp"
 #include "mpi/scalapack_backend.hpp"
+#include "support/memory.hpp"
 
 namespace svip::mpi {
 namespace {
 
-/// OpenMP's default would give each process all the cores that it is not bound away from.
-void share_the_cores(const MpiTeam& team) {
-  const int cores = static_cast<int>(std::thread::hardware_concurrency()) / team.neighbours();
+void share_the_machine(const MpiTeam& team) {
+  const int neighbours = team.neighbours();
+  detail::share_memory_among(neighbours);
+  // OpenMP's default would give each process all the cores that it is not bound away from.
+  const int cores = static_cast<int>(std::thread::hardware_concurrency()) / neighbours;
   if (std::getenv("OMP_NUM_THREADS") == nullptr)
     omp_set_num_threads(std::clamp(cores, 1, omp_get_max_threads()));
 }
@@ -36,7 +39,7 @@ int main(int argc, char** argv) {
   const mpi::MpiTeam team;
   cli::catch_signals();
   cli::report_late_failures();
-  mpi::share_the_cores(team);
+  mpi::share_the_machine(team);
   // Left to adapt, glibc would keep freed buffers of up to 32 MB, and PBLAS frees many.
   mallopt(M_MMAP_THRESHOLD, 8 << 20);
   mallopt(M_TRIM_THRESHOLD, 16 << 20);

@@ -65,7 +65,7 @@ typename SpreadEigen<T>::Kernels::Workspace SpreadEigen<T>::workspace(const Layo
 template <class T>
 void SpreadEigen<T>::move(const Layout& layout, Described<T> from, Described<T> to) const {
   const std::size_t n = layout.order();
-  const std::size_t strip = 8 * layout.block() * line_.columns;
+  const std::size_t strip = 2 * layout.block() * line_.columns;
   for (std::size_t first = 0; first < n; first += strip) {
     from.first_column = to.first_column = count(first + 1);
     call(either<T>(psgemr2d_, pdgemr2d_), count(n), count(std::min(strip, n - first)), from, to,

@@ -11,6 +11,11 @@
 #include "support/errors.hpp"
 
 namespace svip::detail {
+namespace {
+
+int sharing_processes = 1;
+
+}  // namespace
 
 double mapping_limit_bytes() {
   double bytes = std::numeric_limits<double>::infinity();
@@ -30,10 +35,15 @@ bool can_map(double bytes) {
   return trial != MAP_FAILED && munmap(trial, size) == 0;
 }
 
+void share_memory_among(int processes) {
+  sharing_processes = processes;
+}
+
 double memory_limit_bytes() {
   const double physical =
       static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
-  return std::min({physical, control_group_memory_bytes(), mapping_limit_bytes()});
+  return std::min(std::min(physical, control_group_memory_bytes()) / sharing_processes,
+                  mapping_limit_bytes());
 }
 
 void require_memory(double bytes, std::string_view what) {

@@ -22,6 +22,9 @@ double mapping_limit_bytes();
 /// Whether this much more could be mapped now.
 bool can_map(double bytes);
 
+/// From here on, this process counts on only its share of the machine's memory.
+void share_memory_among(int processes);
+
 /// Physical memory, or this process's limit (control groups or ulimit) where that is lower.
 double memory_limit_bytes();
 

@@ -97,6 +97,11 @@ BOOST_FIXTURE_TEST_CASE(any_count_of_processes_gives_the_distance_of_one, Cluste
   }
   const Calibration tiny{.matrix = {{1, 0.9, 0.9}, {0.9, 1, -0.9}, {0.9, -0.9, 1}}, .upper = 0.8};
   BOOST_TEST(std::abs(agree(4, tiny).distance - 0.4 * std::sqrt(6.0)) < 1e-5);
+  // Uneven weights make the penalty change.
+  const arma::mat weights{{1, 1e3, 1e-3}, {1e3, 1, 30}, {1e-3, 30, 1}};
+  agree(4, {.matrix = tiny.matrix, .lower = -0.1, .upper = 0.8, .weights = weights});
+  // Only one of the two parts of descent's state is long enough for a shorter history.
+  agree(2, {.matrix = detail::signed_matrix(365, 1), .upper = 0.3}, "--method descent");
 }
 
 BOOST_FIXTURE_TEST_CASE(every_route_and_flag_runs_spread, Cluster) {

@@ -35,7 +35,7 @@ void BlockPreconditioner::fit(SymmetricEigen<T>& eigen, const arma::vec& y, arma
     part.slopes = (shares.each_row() % values.t()) * own_rows(pulls, blocks[k].variables).t();
     for (const Span sums : {Span(masses), Span(part.variances), Span(part.slopes)})
       eigen.layout().team().add_up(sums);
-    part.slopes += part.slopes.t() + masses * masses.t() + 1e-12;
+    part.slopes += arma::mat(part.slopes.t()) + masses * masses.t() + 1e-12;
     part.compliance = arma::mean(arma::vectorise(blocks[k].compliance));
     rotate(blocks[k], part.basis);
   }

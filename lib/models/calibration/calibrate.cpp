@@ -9,6 +9,7 @@
 #include "models/calibration/routes.hpp"
 #include "models/calibration/sparse/kept_zeros.hpp"
 #include "models/calibration/user_scale.hpp"
+#include "support/agreement.hpp"
 #include "support/errors.hpp"
 #include "support/memory.hpp"
 
@@ -60,9 +61,12 @@ class Calibrator {
   void require_route_memory() const {
     const auto processes = static_cast<double>(model_.layout.team().size());
     const double bytes =
-        dense_route_bytes(model_.n, model_.is_graded, options_,
-                          structure_.has_value());
-    require_memory(bytes / processes, fmt::format("calibrating {} variables", model_.n));
+        dense_route_bytes(model_.n, model_.is_graded, options_, structure_.has_value());
+    all_or_none(model_.layout.team(), [&] {
+      require_memory(bytes / processes,
+                     fmt::format("{}calibrating {} variables",
+                                 processes > 1.0 ? "each process's part in " : "", model_.n));
+    });
   }
 
   [[nodiscard]] bool may_go_on(const Finding& finding) const {

@@ -27,6 +27,7 @@ void impute(const ScaledProblem& problem, Span packed) {
     arma::mat triangle;
     for (int power = 0; power < (round == 0 ? 2 : 1); ++power) {
       if (!arma::qr_econ(basis, triangle, M.times(basis))) return;
+      layout.team().share(basis.memptr(), basis.n_elem);
     }
     const arma::mat right = basis.t();
     const arma::mat left = right * M.times(basis) * right;

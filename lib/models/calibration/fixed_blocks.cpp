@@ -123,6 +123,8 @@ class BlockSearch {
     });
     SymmetricEigen<double> eigen(size);
     eigen.decompose([&](double* to) { std::ranges::copy(entries, to); });
+    layout_.team().share(eigen.values().memptr(), size);
+    layout_.team().share(eigen.vectors().memptr(), size * size);
     // Whether no feasible X has a larger v' X v than the block at its bounds has.
     const auto is_worst_case = [&](std::size_t k) {
       return (eigen.vectors().col(k) * eigen.vectors().col(k).t() % pinned).max() <= 0.0;

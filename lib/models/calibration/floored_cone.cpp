@@ -36,6 +36,7 @@ FlooredCone::FlooredCone(const ScaledProblem& problem, double floor, const arma:
   } else if (!arma::orth(face_normals_, arma::normalise(scaled), dependence)) {
     throw NumericalFailure("a singular value decomposition failed");
   }
+  problem.layout.team().share(face_normals_.memptr(), face_normals_.n_elem);
   square_ = SymmetricMatrix(problem.layout);
 }
 

@@ -56,7 +56,7 @@ class FusedAdmm final : public Iteration {
   bool retune(Span v) override {
     if (!tunes_ || !schedule_.is_due(run_.iterations())) return false;
     const View normal = cone_.normal();
-    const bool has_checkpoint = !X_then_.empty();
+    const bool has_checkpoint = std::exchange(has_checkpoint_, true);
     if (!has_checkpoint) X_then_ = Z_then_ = arma::vec(v.size(), arma::fill::zeros);
     const auto [primal2, dual2] = sum_entries<2>(v.size(), [&, kappa = kappa()](std::size_t k) {
       const double z = kappa * normal[k];
@@ -127,6 +127,7 @@ class FusedAdmm final : public Iteration {
   arma::vec Y_;
   arma::vec stiffness_ = arma::vec(problem_.n);
   PenaltySchedule schedule_;
+  bool has_checkpoint_ = false;
   arma::vec X_then_;
   arma::vec Z_then_;
 };

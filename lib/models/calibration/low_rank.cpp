@@ -30,6 +30,8 @@ class KrylovSpace {
       if (!arma::qr_econ(orthonormal, triangle, block)) return false;
       block = std::move(orthonormal);
     }
+    // Rounding may differ between processes, and decides the direction of a small residual.
+    team().share(block.memptr(), block.n_elem);
     basis_ = arma::join_rows(basis_, block);
     image_ = arma::join_rows(image_, dual_.multiply(block));
     return true;
@@ -40,6 +42,8 @@ class KrylovSpace {
     const arma::mat shifted = image_ + basis_.each_col() % y;
     arma::mat rotation;
     if (!arma::eig_sym(values, rotation, arma::symmatl(basis_.t() * shifted))) return false;
+    team().share(values.memptr(), values.n_elem);
+    team().share(rotation.memptr(), rotation.n_elem);
     negatives = arma::accu(values < 0.0);
     const std::size_t count =
         std::min(dimension(), std::max(negatives + guard_vectors, first_block));
@@ -60,6 +64,8 @@ class KrylovSpace {
   std::size_t negatives = 0;
 
  private:
+  [[nodiscard]] const Team& team() const { return dual_.layout().team(); }
+
   const DiagonalDual& dual_;
   arma::mat basis_;
   arma::mat image_;  // G basis
