@@ -9,6 +9,12 @@
 namespace svip::detail::calibration {
 namespace {
 
+/// Blocks need about ten. Where they need many more they are nearly singular, and splitting does
+/// better.
+int most_steps(const DiagonalDual& dual) {
+  return dual.blocks().empty() ? 100 : 25;
+}
+
 template <class T>
 class NewtonStage {
  public:
@@ -128,7 +134,7 @@ class NewtonStage {
   /// Preconditioned conjugate gradients for the right side in residual_, to an accuracy that keeps
   /// the convergence quadratic.
   void solve_newton_system() {
-    constexpr int max_steps = 200;
+    const int max_steps = 2 * most_steps(dual_);
     const double accuracy = std::clamp(0.1 * error_, 1e-4, 0.1);
     step_.zeros();
     direction_.zeros();
@@ -199,12 +205,13 @@ bool takes_full_steps(const Model& model, const DiagonalDual& dual) {
 void approach(const DiagonalDual& dual, bool offers_all, arma::vec& y, Run& run, Estimate& latest,
               BestBound& bound) {
   NewtonStage<float> stage(dual, y, run);
+  const std::int64_t last_iteration = run.iterations() + most_steps(dual);
   run.begin_iteration();
   stage.evaluate();
   for (bool progressing = true;; progressing = stage.search()) {
     if (stop_at_limit(stage, offers_all, run, latest, bound) || !progressing) return;
     stage.move();
-    if (stage.is_nearly_done()) return;
+    if (stage.is_nearly_done() || run.iterations() >= last_iteration) return;
     run.begin_iteration();
   }
 }
@@ -213,7 +220,6 @@ void approach(const DiagonalDual& dual, bool offers_all, arma::vec& y, Run& run,
 
 Finding run_dual_newton(const Model& model, const DualStructure& structure, Estimate start,
                         Run& run, BestBound& bound) {
-  constexpr int max_steps = 100;
   const DiagonalDual dual(model, structure, 2.0 * singular_slack(model));
   arma::vec y = dual.start(start);
   // An offer costs a tenth of a step, which only a large matrix would notice.
@@ -240,7 +246,7 @@ Finding run_dual_newton(const Model& model, const DualStructure& structure, Esti
   };
   bool progressing = true;
   for (int step = 0;; ++step) {
-    const bool last = !progressing || step == max_steps;
+    const bool last = !progressing || step == most_steps(dual);
     if ((last || stage.error() <= 1e3 * run.tolerance()) && confirms())
       return found(Finding::Kind::solved);
     if (stop_at_limit(stage, offers_all, run, latest, bound) || last)
