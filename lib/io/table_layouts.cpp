@@ -48,16 +48,16 @@ bool opens_panel(const CellRow& row) {
   return !row.has_number() && (row.text.later || (row.text.first && row.values.size() == 1));
 }
 
-struct Panel {
+struct PrintedPanel {
   RowIterator header;
   RowIterator end;
   std::vector<std::string> names;
 };
 
-std::vector<Panel> panels_of(std::deque<CellRow>& rows) {
-  std::vector<Panel> panels;
+std::vector<PrintedPanel> panels_of(std::deque<CellRow>& rows) {
+  std::vector<PrintedPanel> panels;
   for (auto at = std::ranges::find_if(rows, opens_panel); at != rows.end();) {
-    Panel panel{at, std::find_if(at + 1, rows.end(), opens_panel), at->texts};
+    PrintedPanel panel{at, std::find_if(at + 1, rows.end(), opens_panel), at->texts};
     // pandas ends a header that goes on with a backslash.
     std::erase_if(panel.names,
                   [](const std::string& text) { return text.empty() || text == "\\"; });
@@ -126,7 +126,7 @@ bool select_typed_rows(CellGrid& grid, const TableOptions& options, const std::s
 }
 
 bool join_panels(CellGrid& grid) {
-  const std::vector<Panel> panels = panels_of(grid.rows);
+  const std::vector<PrintedPanel> panels = panels_of(grid.rows);
   if (panels.size() < 2) return false;
   std::unordered_map<std::string, std::size_t> place;
   for (auto row = panels[0].header + 1; row != panels[0].end; ++row) {
@@ -134,7 +134,7 @@ bool join_panels(CellGrid& grid) {
   }
   const std::size_t n = place.size();
   CellRow header{.line = panels[0].header->line, .texts = {""}};
-  for (const Panel& panel : panels) {
+  for (const PrintedPanel& panel : panels) {
     const auto fits = [&](const CellRow& row) {
       return place.contains(row.texts[0]) && !row.text.later &&
              row.filled <= panel.names.size() + 1;
@@ -151,7 +151,7 @@ bool join_panels(CellGrid& grid) {
   for (auto row = panels[0].header + 1; row != panels[0].end; ++row)
     rows.push_back({row->line, header.values, {row->texts[0]}, n + 1});
   auto column = std::ptrdiff_t{1};
-  for (const Panel& panel : panels) {
+  for (const PrintedPanel& panel : panels) {
     for (auto part = panel.header + 1; part != panel.end; ++part) {
       CellRow& row = rows[place[part->texts[0]]];
       std::copy_n(part->values.begin() + 1, part->filled - 1, row.values.begin() + column);

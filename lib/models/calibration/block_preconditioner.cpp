@@ -22,6 +22,7 @@ void BlockPreconditioner::fit(SymmetricEigen<T>& eigen, const arma::vec& y, arma
     small.decompose([&](double* entries) { std::ranges::copy(own, entries); });
     parts_[k].basis = small.vectors();
     eigen.layout().team().share(parts_[k].basis.memptr(), own.n_elem);
+    parts_[k].values = small.values();
     rotate(block, parts_[k].basis.t());
   }
   const Panel<T> pulls = fit_parabolas(eigen, slope, bend);
@@ -68,6 +69,31 @@ void BlockPreconditioner::solve(const arma::vec& change, arma::vec& step) const 
     const arma::mat turned = part.basis.t() * block.read(change) * part.basis;
     block.write(part.basis * (turned / (part.slopes + part.compliance)) * part.basis.t(), step);
   }
+}
+
+/// Where a block presses too hard, X hardly answers, and Newton's step would go far past the point
+/// at which it lets go. So a negative eigenvalue may lose only half of itself, and any may gain a
+/// typical variance.
+bool BlockPreconditioner::restrain(arma::vec& step) const {
+  bool has_cut = false;
+  for (std::size_t k = 0; k < parts_.size(); ++k) {
+    const Part& part = parts_[k];
+    const StiffBlock& block = dual_.blocks()[k];
+    const arma::rowvec roots = arma::sqrt(0.5 * arma::clamp(-part.values, 0.0, infinity) +
+                                          arma::mean(dual_.b()(block.variables)))
+                                   .t();
+    const arma::mat shrinking = part.basis.each_row() / roots;
+    const arma::mat shares = shrinking.t() * block.read(step) * shrinking;
+    arma::vec values;
+    arma::mat vectors;
+    if (!shares.is_finite() || !arma::eig_sym(values, vectors, arma::symmatl(shares)) ||
+        values.max() <= 1.0)
+      continue;
+    vectors = (part.basis.each_row() % roots) * vectors;
+    block.write(vectors * arma::diagmat(arma::clamp(values, -infinity, 1.0)) * vectors.t(), step);
+    has_cut = true;
+  }
+  return has_cut;
 }
 
 template void BlockPreconditioner::fit(SymmetricEigen<float>&, const arma::vec&, arma::vec&,

@@ -23,10 +23,13 @@ class BlockPreconditioner {
   void aim(const arma::vec& gradient, arma::vec& wanted) const;
   /// and the step that would give a change, by estimate.
   void solve(const arma::vec& change, arma::vec& step) const;
+  /// Cuts the directions in which a step would overshoot; false if there is none.
+  bool restrain(arma::vec& step) const;
 
  private:
   struct Part {
     arma::mat basis;
+    arma::vec values;
     /// In that basis: the Jacobian's diagonal, without the compliance, and the diagonal of X.
     arma::mat slopes;
     arma::vec variances;

@@ -86,6 +86,8 @@ class NewtonStage {
       residual_ = -gradient_;
       solve_newton_system();
     }
+    direction_ = step_;
+    if (blocks_.restrain(direction_) && dot(gradient_, direction_) < 0.0) step_ = direction_;
     y_ += step_;
   }
 
