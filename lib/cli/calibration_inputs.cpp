@@ -55,14 +55,7 @@ CalibrationInputs::CalibrationInputs(const CalibrateFlags& flags, const detail::
   const auto read = [&](const std::string& path, SideRole role) {
     return detail::read_spread_side_table(layout, path, role, table, options, warnings);
   };
-  const auto bound = [&](const std::string& text) -> Calibration::Bound {
-    if (const std::optional<double> number = bound_number(text)) return *number;
-    return read(text, SideRole::bound);
-  };
-  if (!flags.lower.empty()) problem.lower = bound(flags.lower);
-  if (!flags.upper.empty()) problem.upper = bound(flags.upper);
-  if (!flags.fixed.empty()) problem.fixed = read(flags.fixed, SideRole::fixed);
-  if (!flags.weights.empty()) problem.weights = read(flags.weights, SideRole::weights);
+  read_constraints(flags, read, problem);
   if (!flags.warm_start.empty())
     start = detail::read_spread_start(layout, flags.warm_start, table, options, warnings);
 }

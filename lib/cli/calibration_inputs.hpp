@@ -5,6 +5,7 @@
 
 #include "cli/commands.hpp"
 #include "io/input_file.hpp"
+#include "io/side_table.hpp"
 
 namespace svip::cli {
 
@@ -24,5 +25,18 @@ struct CalibrationInputs {
   detail::Table table;
   std::vector<std::string> warnings;
 };
+
+/// Gives a dense or sparse problem its bounds, fixed entries and weights, by read(path, role).
+template <class Read, class Problem>
+void read_constraints(const CalibrateFlags& flags, const Read& read, Problem& problem) {
+  const auto bound = [&](const std::string& text) -> typename Problem::Bound {
+    if (const std::optional<double> number = bound_number(text)) return *number;
+    return read(text, detail::SideRole::bound);
+  };
+  if (!flags.lower.empty()) problem.lower = bound(flags.lower);
+  if (!flags.upper.empty()) problem.upper = bound(flags.upper);
+  if (!flags.fixed.empty()) problem.fixed = read(flags.fixed, detail::SideRole::fixed);
+  if (!flags.weights.empty()) problem.weights = read(flags.weights, detail::SideRole::weights);
+}
 
 }  // namespace svip::cli

@@ -23,14 +23,7 @@ struct SparseInputs {
       detail::InputFile file(path);
       return detail::read_sparse_side_table(file, role, problem.matrix, flags.table, warnings);
     };
-    const auto bound = [&](const std::string& text) -> SparseCalibration::Bound {
-      if (const std::optional<double> number = bound_number(text)) return *number;
-      return read(text, SideRole::bound);
-    };
-    if (!flags.lower.empty()) problem.lower = bound(flags.lower);
-    if (!flags.upper.empty()) problem.upper = bound(flags.upper);
-    if (!flags.fixed.empty()) problem.fixed = read(flags.fixed, SideRole::fixed);
-    if (!flags.weights.empty()) problem.weights = read(flags.weights, SideRole::weights);
+    read_constraints(flags, read, problem);
     if (flags.warm_start.empty()) return;
     detail::InputFile file(flags.warm_start);
     start = detail::read_sparse_start(file, problem.matrix, flags.table, warnings);
