@@ -12,6 +12,8 @@ namespace {
 constexpr double projection_accuracy = 0.5;
 /// A solve that goes on beyond this gains little in each step, and bears twice that error.
 constexpr std::int64_t quick_iterations = 15;
+/// One that goes on beyond this is nearly degenerate, and bears only half of it.
+constexpr std::int64_t tolerant_iterations = 100;
 /// Beyond this, a new scaling is worth the restart.
 constexpr double max_imbalance = 10.0;
 /// The forces of small rows swing by more than that while the large rows settle.
@@ -75,7 +77,11 @@ Outcome Referee::judge(const Candidate& candidate) {
   if (const Outcome probed = probe_for_conflict(candidate); probed != Outcome::open) return probed;
   if (needs_new_scaling(candidate)) return Outcome::handed_over;
   steer_margin(candidate);
-  const double share = (run_.iterations() > quick_iterations ? 2.0 : 1.0) * projection_accuracy;
+  const std::int64_t count = run_.iterations();
+  const double share = (count > tolerant_iterations ? 0.5
+                        : count > quick_iterations  ? 2.0
+                                                    : 1.0) *
+                       projection_accuracy;
   cone_.set_allowed_error(needs_exact_ ? 0.0 : share * reading_.mismatch);
   return Outcome::open;
 }
