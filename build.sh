@@ -34,7 +34,8 @@ install_packages() {
 
 make_targets() {
   install_packages g++ make cmake libarmadillo-dev libopenblas-openmp-dev libsuitesparse-dev \
-    libcli11-dev nlohmann-json3-dev libfmt-dev zlib1g-dev libboost-test-dev libbenchmark-dev
+    libcli11-dev nlohmann-json3-dev libfmt-dev zlib1g-dev libpugixml-dev libminizip-dev \
+    libxlsxwriter-dev libboost-test-dev libbenchmark-dev
   if [ ! -f "$build/Makefile" ] && [ ! -f "$build/build.ninja" ]; then
     cmake -S "$root" -B "$build" >&2
   fi

@@ -6,6 +6,8 @@ svip_find(Armadillo 11)
 svip_find(SuiteSparseParts)
 svip_find(fmt)
 svip_find(ZLIB)
+svip_find(pugixml)
+svip_find(WorkbookParts)
 
 if(NOT TARGET svip::armadillo)
   add_library(svip::armadillo INTERFACE IMPORTED)

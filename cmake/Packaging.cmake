@@ -19,6 +19,7 @@ write_basic_package_version_file("${PROJECT_BINARY_DIR}/svipConfigVersion.cmake"
   COMPATIBILITY AnyNewerVersion)
 install(FILES cmake/svipConfig.cmake "${PROJECT_BINARY_DIR}/svipConfigVersion.cmake"
   cmake/Dependencies.cmake cmake/FindOpenBLASOpenMP.cmake cmake/FindSuiteSparseParts.cmake
+  cmake/FindWorkbookParts.cmake
   DESTINATION "${package_dir}")
 
 get_filename_component(openblas_dir "${OpenBLASOpenMP_LIBRARY}" DIRECTORY)
@@ -34,5 +35,6 @@ set(CPACK_DEBIAN_PACKAGE_SECTION math)
 # The command's libraries are found by dpkg-shlibdeps; the headers and libsvip.a need the rest.
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS
-  "libopenblas0-openmp, libopenblas-openmp-dev, libarmadillo-dev, libsuitesparse-dev, libfmt-dev, zlib1g-dev")
+  "libopenblas0-openmp, libopenblas-openmp-dev, libarmadillo-dev, libsuitesparse-dev, libfmt-dev, zlib1g-dev, \
+libpugixml-dev, libminizip-dev, libxlsxwriter-dev")
 include(CPack)

@@ -13,7 +13,8 @@ target_compile_definitions(svip PRIVATE SVIP_VERSION="${PROJECT_VERSION}")
 # Armadillo's inline code.
 target_link_libraries(svip
   PUBLIC OpenBLASOpenMP::OpenBLAS svip::armadillo OpenMP::OpenMP_CXX
-  PRIVATE SuiteSparseParts::amd ZLIB::ZLIB ${CMAKE_DL_LIBS})
+  PRIVATE SuiteSparseParts::amd ZLIB::ZLIB pugixml::pugixml WorkbookParts::minizip
+    WorkbookParts::xlsxwriter ${CMAKE_DL_LIBS})
 # Its LAPACK prototypes must not meet Armadillo's.
 set_source_files_properties(linalg/blas.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 # Only an executable may link this file.

@@ -47,6 +47,21 @@ struct Calibration {
   std::vector<std::string> labels{};
   /// Entries off the diagonal that are zero in C are fixed.
   bool keep_zeros = false;
+  /// NaN entries of C are filled for the largest determinant. The others move only if no valid
+  /// matrix has them all, and then as little as possible.
+  bool complete_missing = false;
+  /// The result has at most this many decimals, and is valid as it stands.
+  std::optional<int> decimals{};
+  /// If the constraints contradict each other, all those off the diagonal are widened by the least
+  /// amount that ends it.
+  bool relax = false;
+  /// Empty, or a target T. The result is then the first valid matrix on the line from C to T.
+  arma::mat shrink_to{};
+  /// The result has at most this rank. With this or the next, the problem is not convex, and
+  /// `solved` means a valid matrix at a stationary point.
+  std::optional<arma::uword> rank{};
+  /// Off its diagonal the result is F F', where F has this many columns and no row longer than 1.
+  std::optional<arma::uword> factors{};
 };
 
 /// A start or an answer. A start needs only the matrix, but gains most from both.
@@ -72,6 +87,12 @@ struct CalibrationResult : Summary, CalibrationPoint {
   double eigenvalue_floor = 0.0;
   /// When infeasible: the variables, counted from 0, whose constraints contradict each other.
   std::vector<arma::uword> conflict{};
+  /// With `relax`: how far the constraints were widened, which is 0 if they needed none.
+  std::optional<double> relaxation{};
+  /// With `shrink_to`: the a of the result (1 - a) C + a T.
+  std::optional<double> shrinkage{};
+  /// With `rank` or `factors`: F, with a row for each variable.
+  arma::mat loadings{};
 };
 
 /// The nearest valid correlation or covariance matrix. Throws InputError for bad input.

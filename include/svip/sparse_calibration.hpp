@@ -19,6 +19,7 @@ struct SparseCalibration {
   bool covariance = false;
   std::optional<double> min_eigenvalue{};
   std::vector<std::string> labels{};
+  std::optional<int> decimals{};
 };
 
 /// A start or an answer. A start needs only the matrix, but gains most from both.

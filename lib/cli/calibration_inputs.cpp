@@ -55,7 +55,7 @@ CalibrationInputs::CalibrationInputs(const CalibrateFlags& flags, const detail::
   const auto read = [&](const std::string& path, SideRole role) {
     return detail::read_spread_side_table(layout, path, role, table, options, warnings);
   };
-  read_constraints(flags, read, problem);
+  read_side_tables(flags, read, problem);
   if (!flags.warm_start.empty())
     start = detail::read_spread_start(layout, flags.warm_start, table, options, warnings);
 }

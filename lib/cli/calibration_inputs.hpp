@@ -28,7 +28,7 @@ struct CalibrationInputs {
 
 /// Gives a dense or sparse problem its bounds, fixed entries and weights, by read(path, role).
 template <class Read, class Problem>
-void read_constraints(const CalibrateFlags& flags, const Read& read, Problem& problem) {
+void read_side_tables(const CalibrateFlags& flags, const Read& read, Problem& problem) {
   const auto bound = [&](const std::string& text) -> typename Problem::Bound {
     if (const std::optional<double> number = bound_number(text)) return *number;
     return read(text, detail::SideRole::bound);

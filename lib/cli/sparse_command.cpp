@@ -23,7 +23,7 @@ struct SparseInputs {
       detail::InputFile file(path);
       return detail::read_sparse_side_table(file, role, problem.matrix, flags.table, warnings);
     };
-    read_constraints(flags, read, problem);
+    read_side_tables(flags, read, problem);
     if (flags.warm_start.empty()) return;
     detail::InputFile file(flags.warm_start);
     start = detail::read_sparse_start(file, problem.matrix, flags.table, warnings);

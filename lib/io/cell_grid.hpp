@@ -16,6 +16,7 @@ inline constexpr std::size_t max_label_columns = 4;
 struct Dialect {
   char delimiter = 0;  ///< a space stands for any run of blanks
   char decimal = 0;
+  std::string sheet{};  ///< of a workbook
 };
 
 /// One row of a delimited file, before anything is known of its labels.

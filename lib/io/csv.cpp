@@ -293,7 +293,8 @@ std::string advice_on_shape(std::size_t rows, std::size_t columns, const TableOp
       ". {} compute their correlation matrix first, as with corr() in pandas or cor() in R", guess);
 }
 
-void write_csv(OutputFile& file, const arma::mat& values, const Table& labels, char delimiter) {
+void write_csv(OutputFile& file, const arma::mat& values, const Table& labels, char delimiter,
+               std::optional<int> decimals) {
   const std::string_view separator(&delimiter, 1);
   const bool has_row_labels = !labels.row_labels.empty();
   const bool has_levels = labels.levels.depth() > 1;
@@ -312,7 +313,11 @@ void write_csv(OutputFile& file, const arma::mat& values, const Table& labels, c
     if (has_row_labels && !has_levels) write_label(file, labels.row_labels[i]);
     for (std::size_t j = 0; j < values.n_cols; ++j) {
       if (has_row_labels || j > 0) file.write(separator);
-      file.write_number(values.at(i, j));
+      if (decimals) {
+        file.print("{:.{}f}", values.at(i, j) + 0.0, *decimals);  // -0 + 0 is 0
+      } else {
+        file.write_number(values.at(i, j));
+      }
     }
     file.write("\n");
   }

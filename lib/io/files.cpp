@@ -6,17 +6,30 @@
 #include "io/mps.hpp"
 #include "io/problem_file.hpp"
 #include "io/sdpa.hpp"
+#include "io/state_file.hpp"
 #include "io/symmetric_table.hpp"
 #include "linalg/parallel.hpp"
 #include "support/errors.hpp"
 
 namespace svip {
 
+detail::TableOptions detail::options_for(const TableFormat& format) {
+  TableOptions options{.dialect = {format.delimiter, format.decimal, format.sheet}};
+  if (format.row_labels || format.column_labels)
+    options.labels = {format.row_labels.value_or(false), format.column_labels.value_or(false)};
+  return options;
+}
+
 LabelledMatrix read_matrix(const std::filesystem::path& path) {
+  return read_matrix(path, {});
+}
+
+LabelledMatrix read_matrix(const std::filesystem::path& path, const TableFormat& format) {
   const detail::ThreadScope threads(1, 0);
   detail::InputFile file(path);
   LabelledMatrix matrix;
-  detail::Table table = detail::read_symmetric_table(file, {}, matrix.warnings);
+  detail::Table table =
+      detail::read_symmetric_table(file, detail::options_for(format), matrix.warnings);
   matrix.labels = detail::variable_labels(table);
   matrix.values = std::move(table.values);
   return matrix;
@@ -29,6 +42,26 @@ void write_matrix(const std::filesystem::path& path, const arma::mat& values,
                    labels.size(), values.n_rows, values.n_cols);
   }
   detail::write_table(path, values, {.values = {}, .row_labels = labels, .column_labels = labels});
+}
+
+void write_checkpoint(const std::filesystem::path& path, const CalibrationPoint& point) {
+  detail::write_state(path, point);
+}
+
+void write_checkpoint(const std::filesystem::path& path, const SparseCalibrationPoint& point) {
+  detail::write_sparse_state(path, point);
+}
+
+CalibrationPoint read_checkpoint(const std::filesystem::path& path, arma::uword order) {
+  const detail::ThreadScope threads(1, 0);
+  detail::InputFile file(path);
+  return detail::read_state(file, order);
+}
+
+SparseCalibrationPoint read_sparse_checkpoint(const std::filesystem::path& path,
+                                              arma::uword order) {
+  detail::InputFile file(path);
+  return detail::read_sparse_state(file, order);
 }
 
 Problem read_problem(const std::filesystem::path& path) {

@@ -86,7 +86,8 @@ void check_matrix_output(const std::filesystem::path& path) {
   OutputFile::check(path);
 }
 
-void write_table(const std::filesystem::path& path, const arma::mat& values, const Table& labels) {
+void write_table(const std::filesystem::path& path, const arma::mat& values, const Table& labels,
+                 const Presentation& presentation) {
   const Format format = output_format(path);
   OutputFile file(path);
   if (format == Format::npy) {
@@ -94,7 +95,7 @@ void write_table(const std::filesystem::path& path, const arma::mat& values, con
   } else if (format == Format::matrix_market) {
     write_matrix_market(file, values);
   } else {
-    write_csv(file, values, labels, format == Format::tsv ? '\t' : ',');
+    write_csv(file, values, labels, format == Format::tsv ? '\t' : ',', presentation.decimals);
   }
   file.commit();
 }

@@ -23,6 +23,6 @@ void check_matrix_output(const std::filesystem::path& path);
 
 /// Only CSV and TSV keep the labels.
 void write_table(const std::filesystem::path& path, const arma::mat& values,
-                 const Table& labels = {});
+                 const Table& labels = {}, const Presentation& presentation = {});
 
 }  // namespace svip::detail

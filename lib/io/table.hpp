@@ -1,11 +1,16 @@
 #pragma once
 
 #include <armadillo>
+#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "io/cell_grid.hpp"
+
+namespace svip {
+struct TableFormat;
+}
 
 namespace svip::detail {
 
@@ -64,6 +69,18 @@ struct TableOptions {
   bool prefers_covariance = false;
   /// missing_is_free and prefers_covariance are a Calibration's, so warnings may suggest them.
   bool follows_calibration = false;
+};
+
+TableOptions options_for(const TableFormat& format);
+
+/// What a written table shows beyond its values and labels, where its format has room for it.
+struct Presentation {
+  /// Each number is written with just this many.
+  std::optional<int> decimals{};
+  /// Result minus input, which is NaN where the input was missing. It may be unset.
+  std::function<arma::mat()> changes{};
+  /// Pairs of a name and a value.
+  std::vector<std::pair<std::string, std::string>> summary{};
 };
 
 }  // namespace svip::detail

@@ -298,11 +298,4 @@ CalibrationResult calibrate_together(const Statement& statement, const Options& 
 }
 
 }  // namespace detail::calibration
-
-CalibrationResult calibrate(const Calibration& problem, const Options& options,
-                            const CalibrationPoint& start) {
-  return detail::calibration::calibrate_together({problem, detail::Backend::one_process()}, options,
-                                                 start);
-}
-
 }  // namespace svip
