@@ -50,6 +50,16 @@ std::string_view comment_mark(std::string_view text) {
   return text.substr(0, text.find_first_not_of(" \t", text.find_first_not_of(text[0])));
 }
 
+/// Whether the line is a row of a long table: perhaps an index, then two names and a number.
+bool lists_pair(std::string_view line, char delimiter, char decimal) {
+  std::string kinds;
+  for_cells(line, delimiter, [&](std::string_view cell) {
+    if (!cell.empty()) kinds += parse_cell(cell, decimal) ? '0' : 'a';
+    return kinds.size() < 5;
+  });
+  return kinds == "aa0" || kinds == "0aa0";
+}
+
 /// The delimiter under which most cells, after each row's first, read as numbers.
 char detect_delimiter(const std::vector<TextLine>& head, char decimal) {
   constexpr int cells_sampled = 200;
@@ -67,6 +77,10 @@ char detect_delimiter(const std::vector<TextLine>& head, char decimal) {
       });
       score += std::max(row_score, 0);
     }
+    // There the second name cancels the number. A lone line with blanks is rather a note.
+    const auto pairs = static_cast<int>(std::ranges::count_if(
+        head, [&](const TextLine& record) { return lists_pair(record.text, delimiter, decimal); }));
+    if (pairs > 1 || delimiter != ' ') score += pairs;
     // Words in the title of a single column must not make it a table.
     const bool splits_last =
         head.back().text.find(delimiter) != none ||
@@ -92,7 +106,9 @@ class CellReader {
     for (const TextLine& record : head) add_row(record.text, record.number, true);
     head.clear();
     while (const auto record = next_record()) add_row(*record, reader_.line_number(), false);
-    return {std::move(rows_), std::move(blank_lines_), margin_, split_comment()};
+    CellGrid grid{std::move(rows_), std::move(blank_lines_), margin_, split_comment()};
+    grid.is_blank_delimited = dialect_.delimiter == ' ';
+    return grid;
   }
 
  private:

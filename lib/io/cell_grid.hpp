@@ -70,6 +70,8 @@ struct CellGrid {
   std::size_t label_columns = 1;
   /// Blank rows and columns were put back, so the table is square even if its last is blank.
   bool has_restored_blanks = false;
+  /// Blanks part the cells, so an empty one leaves no trace.
+  bool is_blank_delimited = false;
 
   /// Whether the rows have just that shape, and no text.
   [[nodiscard]] bool is_bare(std::size_t height, std::size_t width) const;
