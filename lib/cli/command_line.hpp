@@ -1,12 +1,21 @@
 #pragma once
 
-#include "linalg/backend.hpp"
+#include <functional>
+#include <vector>
+
+#include "svip/jobs.hpp"
 
 namespace svip::cli {
 
-/// Parses the arguments and runs the command, on all processes of the back end together. Returns
-/// the exit code.
-int run(int argc, char** argv, const detail::Backend& backend);
+/// This process's part, when several run the command together.
+struct Membership {
+  bool tells = true;
+  /// Takes the place of calibrate_files. It is empty for a process on its own.
+  std::function<std::vector<JobResult>(const CalibrationJob&)> calibrate_together{};
+};
+
+/// Parses the arguments and runs the command. Returns the exit code.
+int run(int argc, char** argv, const Membership& member = {});
 
 /// The exit code for the exception that is being handled; if `tells`, after its message.
 int report_failure(bool tells = true);

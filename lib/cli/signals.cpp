@@ -6,8 +6,6 @@
 #include <csignal>
 #include <ctime>
 
-#include "cli/commands.hpp"
-
 namespace svip::cli {
 namespace {
 

@@ -3,6 +3,8 @@
 /// How the command answers Ctrl-C, SIGTERM and failed writes.
 namespace svip::cli {
 
+inline constexpr int exit_interrupted = 130;
+
 /// From here on a stop signal ends the process at once: there is nothing to save yet.
 void catch_signals();
 

@@ -33,11 +33,6 @@ arma::sp_mat read_coordinate_table(InputFile& file, Shape shape,
   return has_lower ? arma::sp_mat(arma::symmatl(values)) : arma::sp_mat(arma::symmatu(values));
 }
 
-bool is_dense_format(const std::filesystem::path& path) {
-  const std::string extension = format_extension(path);
-  return !extension.empty() && extension != ".mtx";
-}
-
 }  // namespace
 
 bool is_coordinate_file(const InputFile& file) {
@@ -87,23 +82,36 @@ SparseCalibrationPoint read_sparse_start(InputFile& file, const arma::sp_mat& ma
   return {read_sparse_side_table(file, SideRole::start, main, options, warnings)};
 }
 
+bool names_dense_format(const std::filesystem::path& path) {
+  const std::string extension = format_extension(path);
+  return !extension.empty() && extension != ".mtx";
+}
+
 void check_sparse_output(const std::filesystem::path& path, std::size_t order) {
   const double bytes = sizeof(double) * square(static_cast<double>(order));
-  if (!is_dense_format(path) || (order <= max_eigen_order && 2.0 * bytes <= memory_limit_bytes()))
+  if (!names_dense_format(path) ||
+      (order <= max_eigen_order && 2.0 * bytes <= memory_limit_bytes()))
     return;
   reject(in_file(path.string()), "a matrix of order {} is too large for a dense format; use .mtx",
          order);
 }
 
-void write_sparse_symmetric(const std::filesystem::path& path, const arma::sp_mat& matrix) {
-  if (is_dense_format(path)) return write_table(path, arma::mat(matrix));
+void write_sparse_symmetric(const std::filesystem::path& path, const arma::sp_mat& matrix,
+                            const Presentation& shown) {
+  if (names_dense_format(path)) return write_table(path, arma::mat(matrix), {}, shown);
   std::size_t count = 0;
   for_stored(matrix, [&](std::size_t i, std::size_t j, double) { count += i >= j ? 1 : 0; });
   OutputFile file(path);
   file.print("%%MatrixMarket matrix coordinate real symmetric\n{0} {0} {1}\n", matrix.n_rows,
              count);
   for_stored(matrix, [&](std::size_t i, std::size_t j, double value) {
-    if (i >= j) file.print("{} {} {}\n", i + 1, j + 1, value);
+    if (i < j) return;
+    file.print("{} {} ", i + 1, j + 1);
+    if (shown.decimals) {
+      file.print("{:.{}f}\n", value, *shown.decimals);
+    } else {
+      file.print("{}\n", value);
+    }
   });
   file.commit();
 }

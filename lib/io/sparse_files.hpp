@@ -27,10 +27,13 @@ SparseCalibrationPoint read_sparse_start(InputFile& file, const arma::sp_mat& ma
                                          const TableOptions& options,
                                          std::vector<std::string>& warnings);
 
+bool names_dense_format(const std::filesystem::path& path);
+
 /// Throws InputError if the path names a dense format, and a matrix of this order is too large.
 void check_sparse_output(const std::filesystem::path& path, std::size_t order);
 
 /// In symmetric coordinate form, unless the extension names a dense format.
-void write_sparse_symmetric(const std::filesystem::path& path, const arma::sp_mat& matrix);
+void write_sparse_symmetric(const std::filesystem::path& path, const arma::sp_mat& matrix,
+                            const Presentation& shown = {});
 
 }  // namespace svip::detail

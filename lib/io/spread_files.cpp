@@ -19,22 +19,6 @@ namespace {
 
 using Path = std::filesystem::path;
 
-/// Own columns of a square matrix that the first process holds; anything else goes to all.
-arma::mat dealt_out(const Backend& backend, arma::mat whole) {
-  const Team& team = backend.team();
-  if (team.is_solo()) return whole;
-  std::array shape{whole.n_rows, whole.n_cols};
-  team.share(shape.data(), shape.size());
-  if (shape[0] != shape[1]) {
-    whole.reshape(1, shape[0] * shape[1]);
-    team.share(whole.memptr(), whole.n_elem);
-    return whole;
-  }
-  SymmetricMatrix own(Layout(shape[0], backend));
-  scatter_panel(whole.memptr(), own.panel());
-  return std::move(own.own());
-}
-
 /// The whole matrix on the first process, and nothing on the others.
 arma::mat collected(const Layout& layout, const arma::mat& own) {
   const std::size_t n = layout.team().is_first() ? layout.order() : 0;
@@ -104,6 +88,27 @@ void check_order(const Layout& layout, const Path& path, const arma::mat& own) {
 
 }  // namespace
 
+arma::mat dealt_out(const Backend& backend, arma::mat whole) {
+  const Team& team = backend.team();
+  if (team.is_solo()) return whole;
+  std::array shape{whole.n_rows, whole.n_cols};
+  team.share(shape.data(), shape.size());
+  if (shape[0] != shape[1]) {
+    whole.reshape(1, shape[0] * shape[1]);
+    team.share(whole.memptr(), whole.n_elem);
+    return whole;
+  }
+  SymmetricMatrix own(Layout(shape[0], backend));
+  scatter_panel(whole.memptr(), own.panel());
+  return std::move(own.own());
+}
+
+arma::mat dealt_weights(const Layout& layout, arma::mat whole) {
+  if (!layout.team().any(layout.order() == 1 && whole.n_elem == 1))
+    return dealt_out(layout.backend(), std::move(whole));
+  return arma::mat(1, 1, arma::fill::value(layout.team().sum(arma::accu(whole))));
+}
+
 Table read_spread_table(const Backend& backend, const Path& path, InputFile* opened,
                         const TableOptions& options, std::vector<std::string>& warnings,
                         const std::function<void(const Table&, const InputFile&)>& check) {
@@ -135,10 +140,8 @@ arma::mat read_spread_side_table(const Layout& layout, const Path& path, SideRol
     whole = read_side_table(file, role, main, options, warnings);
     if (whole.is_square()) check_order(layout, path, whole);
   });
-  const bool is_one_weight = role == SideRole::weights && layout.order() == 1;
-  if (!layout.team().any(is_one_weight && whole.n_elem == 1))
-    return dealt_out(layout.backend(), std::move(whole));
-  return arma::mat(1, 1, arma::fill::value(layout.team().sum(arma::accu(whole))));
+  return role == SideRole::weights ? dealt_weights(layout, std::move(whole))
+                                   : dealt_out(layout.backend(), std::move(whole));
 }
 
 CalibrationPoint read_spread_start(const Layout& layout, const Path& path, const Table& main,
@@ -172,10 +175,20 @@ void check_spread_output(const Layout& layout, const Path& path, bool is_state) 
   });
 }
 
-void write_spread_table(const Layout& layout, const Path& path, const arma::mat& own,
-                        const Table& labels) {
+arma::mat changes_from(const arma::mat& input, const arma::mat& result) {
+  const Cells cells = Cells::square(input.memptr(), input.n_rows);
+  return result - calibration::symmetrised(cells, calibration::mean_of_present).own();
+}
+
+void write_spread_result(const calibration::Statement& statement, const Path& path,
+                         const arma::mat& own, const Table& labels, Presentation shown) {
+  const Layout& layout = statement.layout;
   const Team& team = layout.team();
-  if (team.is_solo()) return write_table(path, own, labels);
+  const auto write_whole = [&](const arma::mat& input, const arma::mat& result) {
+    shown.changes = [&] { return changes_from(input, result); };
+    write_table(path, result, labels, shown);
+  };
+  if (team.is_solo()) return write_whole(statement.problem.matrix, own);
   const std::size_t n = layout.order();
   const std::string header = npy_header(n, n);
   // The file goes by rows, which are the columns.
@@ -186,7 +199,9 @@ void write_spread_table(const Layout& layout, const Path& path, const arma::mat&
   };
   if (format_extension(path) == ".npy" && write_together(team, path, header, write_own)) return;
   const arma::mat whole = collected(layout, own);
-  on_first(team, [&] { write_table(path, whole, labels); });
+  const arma::mat input =
+      format_extension(path) == ".xlsx" ? collected(layout, statement.problem.matrix) : arma::mat();
+  on_first(team, [&] { write_whole(input, whole); });
 }
 
 void write_spread_state(const Layout& layout, const Path& path, const CalibrationPoint& own) {

@@ -7,6 +7,7 @@
 
 #include "cli/command_line.hpp"
 #include "cli/signals.hpp"
+#include "io/jobs/calibration_job.hpp"
 #include "mpi/scalapack_backend.hpp"
 #include "support/memory.hpp"
 
@@ -45,7 +46,10 @@ int main(int argc, char** argv) {
   mallopt(M_TRIM_THRESHOLD, 16 << 20);
   const std::unique_ptr<detail::Backend> spread = mpi::make_scalapack_backend(team);
   try {
-    return cli::run(argc, argv, team.is_solo() ? detail::Backend::one_process() : *spread);
+    if (team.is_solo()) return cli::run(argc, argv);
+    return cli::run(argc, argv, {team.is_first(), [&](const CalibrationJob& job) {
+                                   return detail::calibrate_files_together(job, *spread);
+                                 }});
   } catch (const std::exception&) {
     return mpi::end_with_failure(team);
   }

@@ -15,7 +15,7 @@ BOOST_FIXTURE_TEST_CASE(errors_name_files_and_flags, Shell) {
   write_matrix(folder / "holed.npy", {{1, arma::datum::nan}, {arma::datum::nan, 1}});
   const Cases cases{
       {"holed.npy",
-       {"error: holed.npy: row 2, column 1 is nan; to let missing entries take any value, use "
+       {"error: holed.npy: row 2, column 1 is nan; to fill", "--missing complete",
         "--missing free\n"}},
       {"holed.csv", {"holed.csv: line 2, column 3: the entry (a, b) is missing", "--missing free"}},
       {"grouped.csv", {"grouped.csv: line 1: ", "--decimal comma or --decimal point"}},

@@ -78,11 +78,10 @@ std::string base64(const std::string& bytes) {
 
 std::string heat_map(const arma::mat& pixels) {
   const double largest = max_norm(pixels);
-  if (largest == 0.0 || largest == infinity) return "<p>No entry changed.</p>";
-  return fmt::format(
-      R"(<img class="map" alt="Heat map of the changes" src="data:image/png;base64,{}">)"
-      R"(<p class="scale">&minus;{:.3g} <span></span> +{:.3g}</p>)",
-      base64(png_of(pixels / largest)), largest, largest);
+  if (largest == 0.0 || largest == infinity) return "<p>All are zero.</p>";
+  return fmt::format(R"(<img class="map" alt="Heat map" src="data:image/png;base64,{}">)"
+                     R"(<p class="scale">&minus;{:.3g} <span></span> +{:.3g}</p>)",
+                     base64(png_of(pixels / largest)), largest, largest);
 }
 
 }  // namespace svip::detail::report

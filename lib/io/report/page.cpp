@@ -1,8 +1,10 @@
 #include "io/report/page.hpp"
 
-#include <algorithm>
+#include <fmt/format.h>
 
-#include "io/output_file.hpp"
+#include <algorithm>
+#include <array>
+
 #include "svip/version.hpp"
 
 namespace svip::detail::report {
@@ -46,7 +48,7 @@ std::string escaped(std::string_view text) {
   return html;
 }
 
-Page::Page(const std::string& title, const Summary& summary, const Rows& facts) {
+Page::Page(const std::string& title, const Summary& summary, const Report::Facts& facts) {
   html_ = fmt::format(
       "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">"
       "<meta name=\"viewport\" content=\"width=device-width\"><title>{0}</title>"
@@ -56,7 +58,9 @@ Page::Page(const std::string& title, const Summary& summary, const Rows& facts) 
   for (const std::string& warning : summary.warnings) {
     html_ += fmt::format("<p class=\"warning\">{}</p>\n", escaped(warning));
   }
-  html_ += table({}, facts);
+  Rows rows;
+  for (const auto& [name, value] : facts) rows.push_back({name, value});
+  html_ += table({}, rows);
 }
 
 void Page::add_figure(std::string_view heading, std::string_view caption,
@@ -70,18 +74,20 @@ void Page::add_table(std::string_view heading, const std::vector<std::string>& c
   html_ += fmt::format("<h2>{}</h2>\n{}", escaped(heading), table(columns, rows));
 }
 
-void Page::add_run(const Summary& summary, const std::vector<Sample>& history) {
+void Page::add_run(const Summary& summary, const std::vector<Progress>& history) {
   std::vector<Curve> curves{{"primal"}, {"dual"}, {"gap"}};
-  for (const Sample& sample : history) {
+  for (const Progress& sample : history) {
     const std::array values{sample.residuals.primal, sample.residuals.dual,
                             sample.residuals.gap.value_or(0.0)};
     for (std::size_t k = 0; k < values.size(); ++k) {
-      curves[k].x.push_back(sample.iteration);
+      curves[k].x.push_back(static_cast<double>(sample.iteration));
       curves[k].y.push_back(values[k]);
     }
   }
-  add_figure("Convergence", "Relative residuals.",
-             line_chart(curves, "iteration", Axis::logarithmic));
+  if (!history.empty()) {
+    add_figure("Convergence", "Relative residuals.",
+               line_chart(curves, "iteration", Axis::logarithmic));
+  }
 
   std::vector<std::pair<std::string, double>> phases(summary.seconds_by_phase.begin(),
                                                      summary.seconds_by_phase.end());
@@ -98,10 +104,8 @@ void Page::add_run(const Summary& summary, const std::vector<Sample>& history) {
              bars + "</table>");
 }
 
-void Page::write(const std::filesystem::path& path) const {
-  OutputFile file(path);
-  file.print("{}<footer>svip {}</footer></body></html>\n", html_, version());
-  file.commit();
+std::string Page::html() const {
+  return fmt::format("{}<footer>svip {}</footer></body></html>\n", html_, version());
 }
 
 }  // namespace svip::detail::report

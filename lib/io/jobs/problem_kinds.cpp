@@ -1,13 +1,8 @@
-#include "cli/problem_kinds.hpp"
+#include "io/jobs/problem_kinds.hpp"
 
 #include "io/result_json.hpp"
 
-namespace svip::cli {
-
-using detail::Json;
-using detail::JsonField;
-using detail::to_json;
-using detail::report::Rows;
+namespace svip::detail {
 
 namespace {
 
@@ -40,7 +35,7 @@ void InequalityFile::add_point(const Point& point, Json& object) {
   object["lambda"] = to_json(point.lambda);
 }
 
-void InequalityFile::describe(const Result& result, Json& object, Rows& facts) const {
+void InequalityFile::describe(const Result& result, Json& object, Report::Facts& facts) const {
   object["predictions"] = {{"x", result.x_prediction}, {"y", result.y_prediction}};
   object["factorisations"] = result.factorisations;
   facts.push_back({"problem", fmt::format("{} + {} variables, {} constraints", problem.x.size,
@@ -65,7 +60,7 @@ void QuadraticFile::add_point(const QuadraticPoint& point, Json& object) {
 }
 
 void QuadraticFile::describe(const QuadraticResult& /*result*/, Json& /*object*/,
-                             Rows& facts) const {
+                             Report::Facts& facts) const {
   facts.push_back(
       {"problem", fmt::format("{}, {} columns, {} rows", problem.P.n_nonzero > 0 ? "QP" : "LP",
                               problem.q.n_elem, problem.A.n_rows)});
@@ -79,19 +74,20 @@ void QuadraticFile::add_details(const QuadraticResult& result, Json& object) con
 ConePoint ConeFile::read_point(const JsonField& saved) const {
   const QuadraticPoint linear = QuadraticFile::read_point(saved);
   ConePoint point{linear.x, linear.y, linear.z, saved.optional_numbers("s")};
-  for (const detail::QuadraticRow& quadratic : quadratic_rows) {
+  for (const QuadraticRow& quadratic : quadratic_rows) {
     if (quadratic.row < point.y.n_elem) point.y[quadratic.row] = 0.0;  // s holds its multiplier
   }
   return point;
 }
 
 void ConeFile::add_point(const ConePoint& point, Json& object) const {
-  QuadraticFile::add_point(
-      {point.x, detail::stated_multipliers(problem, quadratic_rows, point), point.z}, object);
+  QuadraticFile::add_point({point.x, stated_multipliers(problem, quadratic_rows, point), point.z},
+                           object);
   object["s"] = to_json(point.s);
 }
 
-void ConeFile::describe(const ConeResult& /*result*/, Json& /*object*/, Rows& facts) const {
+void ConeFile::describe(const ConeResult& /*result*/, Json& /*object*/,
+                        Report::Facts& facts) const {
   facts.push_back({"problem", fmt::format("cone program, {} columns, {} rows, {} cones",
                                           problem.quadratic.q.n_elem, problem.quadratic.A.n_rows,
                                           problem.cones.size())});
@@ -116,13 +112,12 @@ void SemidefiniteFile::add_point(const SemidefinitePoint& point, Json& object) {
   object["x"] = to_json(point.x);
   object["Y"] = Json::array();
   for (const arma::mat& block : point.Y) {
-    object["Y"].push_back(block.is_square() ? detail::rows_to_json(block)
-                                            : to_json(arma::vec(block)));
+    object["Y"].push_back(block.is_square() ? rows_to_json(block) : to_json(arma::vec(block)));
   }
 }
 
 void SemidefiniteFile::describe(const SemidefiniteResult& /*result*/, Json& /*object*/,
-                                Rows& facts) const {
+                                Report::Facts& facts) const {
   facts.push_back({"problem", fmt::format("SDP, {} variables, {} blocks", problem.c.n_elem,
                                           problem.blocks.size())});
 }
@@ -131,4 +126,4 @@ void SemidefiniteFile::add_details(const SemidefiniteResult& result, Json& objec
   add_certificate(*this, result, object);
 }
 
-}  // namespace svip::cli
+}  // namespace svip::detail

@@ -1,4 +1,4 @@
-#include "cli/file_roles.hpp"
+#include "io/jobs/file_roles.hpp"
 
 #include <algorithm>
 
@@ -7,10 +7,8 @@
 #include "io/output_target.hpp"
 #include "support/errors.hpp"
 
-namespace svip::cli {
+namespace svip::detail {
 namespace {
-
-using detail::OutputTarget;
 
 /// By identity, so that links and redirections hide nothing. Pipes and devices lose nothing.
 bool is_same_file(const std::string& left, const std::string& right) {
@@ -37,41 +35,44 @@ bool outputs_collide(const std::string& left, const std::string& right) {
 
 }  // namespace
 
-FileRoles::FileRoles(const SolveFlags& flags) : flags_(flags) {
-  if (flags.json && flags.output == "-")
-    detail::reject("--json and -o - both need standard output");
-  if (!flags.output.empty()) outputs_.push_back({"-o", flags.output});
-  if (!flags.report.empty()) outputs_.push_back({"--report", flags.report});
-  if (!flags.checkpoint.empty()) outputs_.push_back({"--checkpoint", flags.checkpoint});
-  if (flags.json || flags.output.empty()) outputs_.push_back({"standard output", "-"});
+FileRoles::FileRoles(const FileJob& job, const JobPaths& paths) : paths_(paths) {
+  for (const Output& output :
+       {Output{"`output`", paths.output}, Output{"`loadings`", paths.loadings},
+        Output{"`report`", paths.report}, Output{"`checkpoint`", paths.checkpoint},
+        Output{"`json`", job.json}}) {
+    if (output.path.empty()) continue;
+    if (output.path == "-" && paths.output == "-" && output.setting == "`json`")
+      reject("`json` and `output` - both need standard output");
+    outputs_.push_back({output.path == "-" ? "standard output" : output.setting, output.path});
+  }
   for (auto output = outputs_.begin(); output != outputs_.end(); ++output) {
-    detail::OutputFile::check(output->path);
+    OutputFile::check(output->path);
     for (auto earlier = outputs_.begin(); earlier != output; ++earlier) {
       if (!outputs_collide(earlier->path, output->path)) continue;
-      detail::reject(detail::in_file(earlier->path), "{} and {} need different files",
-                     earlier->flag, output->flag);
+      reject(in_file(earlier->path), "{} and {} need different files", earlier->setting,
+             output->setting);
     }
   }
-  protect_unless_number(flags.H, "--H");
-  protect_unless_number(flags.R, "--R");
-  protect_unless_number(flags.S, "--S");
+  protect_unless_number(job.H, "`H`");
+  protect_unless_number(job.R, "`R`");
+  protect_unless_number(job.S, "`S`");
 }
 
 void FileRoles::protect(const std::string& input, const std::string& role,
                         const std::vector<std::string>& replaceable_by) {
-  const auto may_replace = [&](const std::string& flag) {
-    return std::count(replaceable_by.begin(), replaceable_by.end(), flag) > 0;
+  const auto may_replace = [&](const std::string& setting) {
+    return std::count(replaceable_by.begin(), replaceable_by.end(), setting) > 0;
   };
-  if (!may_replace("--checkpoint")) inputs_.push_back(input);
+  if (!may_replace("`checkpoint`")) inputs_.push_back(input);
   for (const Output& output : outputs_) {
-    if (may_replace(output.flag) || !overwrites(output.path, input)) continue;
-    detail::reject(detail::in_file(output.path == "-" ? input : output.path),
-                   "{} would overwrite {}; they need different files", output.flag, role);
+    if (may_replace(output.setting) || !overwrites(output.path, input)) continue;
+    reject(in_file(output.path == "-" ? input : output.path),
+           "{} would overwrite {}; they need different files", output.setting, role);
   }
 }
 
-void FileRoles::protect_unless_number(const std::string& text, const std::string& flag) {
-  if (!text.empty() && !detail::parse_number(text)) protect(text, "the " + flag + " file");
+void FileRoles::protect_unless_number(const std::string& text, const std::string& setting) {
+  if (!text.empty() && !parse_number(text)) protect(text, "the " + setting + " file");
 }
 
 bool FileRoles::replaces_a_file() const {
@@ -83,9 +84,9 @@ bool FileRoles::replaces_a_file() const {
 }
 
 std::string FileRoles::state_path() const {
-  if (!flags_.checkpoint.empty()) return flags_.checkpoint;
-  const bool names_file = !flags_.output.empty() && !OutputTarget(flags_.output).is_stream;
-  std::string path = (names_file ? flags_.output : "svip") + ".state";
+  if (!paths_.checkpoint.empty()) return paths_.checkpoint;
+  const bool names_file = !paths_.output.empty() && !OutputTarget(paths_.output).is_stream;
+  std::string path = (names_file ? paths_.output : "svip") + ".state";
   const auto is_read = [&](const std::string& input) { return overwrites(path, input); };
   const auto is_written = [&](const Output& output) { return outputs_collide(path, output.path); };
   while (std::any_of(inputs_.begin(), inputs_.end(), is_read) ||
@@ -95,4 +96,4 @@ std::string FileRoles::state_path() const {
   return path;
 }
 
-}  // namespace svip::cli
+}  // namespace svip::detail
