@@ -180,6 +180,21 @@ BOOST_FIXTURE_TEST_CASE(tables_keep_their_labels_and_conflicts_their_proof, Clus
   BOOST_TEST(arma::trace(Z) - 0.11 * (arma::accu(Z) - arma::trace(Z)) < 0.0);
 }
 
+BOOST_FIXTURE_TEST_CASE(the_analysts_flags_give_what_one_process_gives, Cluster) {
+  for (const std::string arguments :
+       {"data/matrices/returns.csv --observations --weigh-by-overlap --lower -0.45",
+        "data/matrices/market.csv --constraints data/matrices/crisis.csv --lower -0.55",
+        "data/matrices/pairs.csv --missing complete --decimals 3"}) {
+    BOOST_TEST(run("svip calibrate " + arguments + " -o one.csv") == 0);
+    BOOST_TEST(calibrate_on(2, arguments + " -o two.xlsx") == 0);
+    BOOST_TEST(difference(read_matrix(folder / "one.csv").values,
+                          read_matrix(folder / "two.xlsx").values) < 1e-5);
+  }
+  BOOST_TEST(calibrate_on(2, "absent.csv data/matrices/stressed.csv --output-dir out") == 2);
+  BOOST_TEST(messages() == 1);
+  BOOST_TEST(std::abs(read_matrix(folder / "out/stressed.csv").values(0, 1) - 0.5) < 1e-5);
+}
+
 BOOST_FIXTURE_TEST_CASE(bad_input_ends_the_job_with_one_message, Cluster) {
   Calibration holed{.matrix = detail::signed_matrix(50, 1)};
   holed.matrix(48, 44) = holed.matrix(44, 48) = arma::datum::nan;

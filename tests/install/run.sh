@@ -28,7 +28,7 @@ configure_optional() {
 }
 configure_optional -DLANGUAGE=NONE -DEXPECTED=OFF
 configure_optional -DLANGUAGE=CXX -DEXPECTED=ON
-for dependency in OpenMP OpenBLASOpenMP Armadillo SuiteSparseParts fmt ZLIB; do
+for dependency in OpenMP OpenBLASOpenMP Armadillo SuiteSparseParts fmt ZLIB pugixml WorkbookParts; do
   configure_optional -DEXPECTED=OFF "-DCMAKE_DISABLE_FIND_PACKAGE_$dependency=ON"
 done
 if cmake -S consumer -B required -DCMAKE_PREFIX_PATH="$work/prefix" \
