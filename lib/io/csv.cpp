@@ -4,23 +4,16 @@
 #include <cmath>
 #include <set>
 
+#include "io/cell_words.hpp"
+#include "io/decimal_marks.hpp"
 #include "io/label_detection.hpp"
+#include "io/long_table.hpp"
 #include "io/number.hpp"
+#include "io/observation_table.hpp"
 #include "support/memory.hpp"
 
 namespace svip::detail {
 namespace {
-
-/// A spreadsheet runs a cell that starts like this as a formula, unless an apostrophe comes first.
-bool starts_like_formula(std::string_view text) {
-  const std::size_t first = text.find_first_not_of('\'');
-  return first != std::string_view::npos &&
-         std::string_view("=+-@").find(text[first]) != std::string_view::npos;
-}
-
-std::string label_from(const std::string& cell) {
-  return cell.starts_with('\'') && starts_like_formula(cell) ? cell.substr(1) : cell;
-}
 
 void write_label(OutputFile& file, std::string label) {
   if (starts_like_formula(label) && !parse_number(label)) label = fmt::format("'{}", label);
@@ -91,30 +84,19 @@ class TableBuilder {
     if (header_ && &row != &*header_ && row.texts == header_->texts)
       return "; a second table seems to start here, and a file must hold only one";
     const auto is_pair = [](const CellRow& other) {
-      return other.filled == 3 && other.has_text_at(0) && other.has_text_at(1);
+      return other.has_text_at(0) && other.has_text_at(1);
     };
-    return rows_.size() > 2 && std::all_of(rows_.begin() + 1, rows_.end(), is_pair)
-               ? "; the file seems to be a list of pairs, so pivot it to a square table first"
+    if (rows_.size() > 2 && std::all_of(rows_.begin() + 1, rows_.end(), is_pair))
+      return "; a list of pairs must have just two columns of names and one of values";
+    return options_.order == 0 && rows_.size() > row.filled + 1
+               ? "; if the rows are observations, such as returns, use `observations`"
                : "";
   }
 
   void check_decimal_marks() const {
-    const auto first_line_with = [&](CellRow::Seen CellRow::*kind) -> std::size_t {
-      const auto row = std::ranges::find_if(rows_, [&](const CellRow& r) {
-        return (r.*kind).later || ((r.*kind).first && first_ == 0);
-      });
-      return row == rows_.end() ? 0 : row->line;
-    };
-    const std::size_t comma = first_line_with(&CellRow::comma);
-    if (comma == 0) return;
-    if (const std::size_t point = first_line_with(&CellRow::point); point > 0) {
-      reject({.file = name_, .line = comma, .option = "decimal"},
-             "a number has a comma, but one on line {} has a point", point);
-    }
-    if (first_line_with(&CellRow::sure_comma) == 0) {
-      reject({.file = name_, .line = comma, .option = "decimal"},
-             "the comma in a number like 1,234 may mark decimals or thousands");
-    }
+    DecimalMarks marks;
+    for (const CellRow& row : rows_) marks.note_row(row, first_ == 0);
+    marks.check(name_);
   }
 
   [[nodiscard]] bool is_triangle(bool lower) const {
@@ -221,6 +203,30 @@ class TableBuilder {
   Table table_;
 };
 
+/// Of cells that may also be a list of pairs; nothing unless they make what was asked for.
+std::optional<Table> matrix_as_it_stands(const CellGrid& grid, const TableOptions& options,
+                                         const std::string& name) {
+  try {
+    Table table = TableBuilder(grid, options, name).build();
+    const arma::mat& values = table.values;
+    const bool fits = options.order == 0 || options.label_depth > 1 || values.is_symmetric() ||
+                      options.order == std::max(values.n_rows, values.n_cols) ||
+                      (!table.row_labels.empty() && table.row_labels == table.column_labels);
+    return fits ? std::optional(std::move(table)) : std::nullopt;
+  } catch (const InputError&) {
+    return std::nullopt;
+  }
+}
+
+Table matrix_in(CellGrid grid, const TableOptions& options, const std::string& name) {
+  const std::optional<PairList> pairs =
+      options.shape == Shape::any ? std::nullopt : find_pair_list(grid, options);
+  if (!pairs) return TableBuilder(std::move(grid), options, name).build();
+  const std::optional<Table> square =
+      pairs->may_be_square ? matrix_as_it_stands(grid, options, name) : std::nullopt;
+  return square ? *square : long_table(*pairs, grid.margin, options, name);
+}
+
 /// The first cell that shows a spreadsheet's error, and the refusal that names it.
 struct FailedFormula {
   std::string text;
@@ -273,9 +279,10 @@ void write_header_of_levels(OutputFile& file, const LabelLevels& levels,
 
 Table read_csv(InputFile& file, const TableOptions& options) {
   CellGrid grid = read_cells(file, options.dialect);
+  if (options.holds_observations) return observations_in(std::move(grid), options, file.name());
   const std::optional<FailedFormula> failed = first_failed_formula(grid, file.name());
   try {
-    Table table = TableBuilder(std::move(grid), options, file.name()).build();
+    Table table = matrix_in(std::move(grid), options, file.name());
     if (!failed || !has_lost_variable(table, options, failed->text)) return table;
   } catch (const InputError&) {
     // Where an error value passed for a label, the complaint is only its consequence.
@@ -286,11 +293,8 @@ Table read_csv(InputFile& file, const TableOptions& options) {
 
 std::string advice_on_shape(std::size_t rows, std::size_t columns, const TableOptions& options) {
   if (options.order > 0 || std::min(rows, columns) < 2) return "";
-  const std::string_view guess = rows > columns + 1
-                                     ? "It seems to hold observations, such as returns:"
-                                     : "If it holds observations, such as returns,";
-  return fmt::format(
-      ". {} compute their correlation matrix first, as with corr() in pandas or cor() in R", guess);
+  return rows > columns + 1 ? ". It seems to hold observations, such as returns: use `observations`"
+                            : ". If it holds observations, such as returns, use `observations`";
 }
 
 void write_csv(OutputFile& file, const arma::mat& values, const Table& labels, char delimiter,

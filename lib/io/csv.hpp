@@ -6,7 +6,8 @@
 
 namespace svip::detail {
 
-/// Reads delimited text. Missing cells, and the empty half of a triangle, are NaN.
+/// Reads delimited text. Missing cells, the empty half of a triangle, and the pairs that a long
+/// table leaves out are NaN.
 Table read_csv(InputFile& file, const TableOptions& options);
 
 /// The end of a message that refuses a table for not being square; it may be empty.

@@ -5,16 +5,13 @@
 #include <set>
 #include <vector>
 
+#include "io/cell_words.hpp"
 #include "io/label_levels.hpp"
 #include "io/table_layouts.hpp"
 #include "support/errors.hpp"
 
 namespace svip::detail {
 namespace {
-
-bool is_whole(double value) {
-  return value == std::floor(value);
-}
 
 bool are_distinct(const std::vector<double>& values) {
   return std::ranges::none_of(values, [](double v) { return std::isnan(v); }) &&

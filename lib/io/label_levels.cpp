@@ -12,20 +12,6 @@
 namespace svip::detail {
 namespace {
 
-using LabelParts = std::vector<std::string>;
-
-std::string joined_label(const LabelParts& parts) {
-  return fmt::format("{}", fmt::join(parts, "/"));
-}
-
-/// A sheet with merged cells gives an outer label once, for all that follow.
-void fill_outer_levels(std::vector<LabelParts>& labels) {
-  for (std::size_t i = 1; i < labels.size(); ++i) {
-    for (std::size_t k = 0; k + 1 < labels[i].size() && labels[i][k].empty(); ++k)
-      labels[i][k] = labels[i - 1][k];
-  }
-}
-
 /// One side may spell a number differently, as 2.0 or 2,0 for 2. It gets the other's spelling.
 void respell_numbers(std::vector<LabelParts>& labels, const std::vector<LabelParts>& model) {
   const auto number = [](const std::string& text) {
@@ -210,6 +196,17 @@ class LevelJoiner {
 };
 
 }  // namespace
+
+std::string joined_label(const LabelParts& parts) {
+  return fmt::format("{}", fmt::join(parts, "/"));
+}
+
+void fill_outer_levels(std::vector<LabelParts>& labels) {
+  for (std::size_t i = 1; i < labels.size(); ++i) {
+    for (std::size_t k = 0; k + 1 < labels[i].size() && labels[i][k].empty(); ++k)
+      labels[i][k] = labels[i - 1][k];
+  }
+}
 
 std::optional<LabelLayout> join_label_levels(CellGrid& grid, const TableOptions& options,
                                              LabelLevels& levels) {

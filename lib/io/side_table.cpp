@@ -15,12 +15,13 @@ std::size_t zeros_off_diagonal(const arma::mat& values) {
   return values.is_square() ? zeros - arma::accu(values.diag() == 0.0) : zeros;
 }
 
+std::string side_variable(const Table& main, std::size_t k) {
+  const std::vector<std::string>& labels = variable_labels(main);
+  return k < labels.size() ? labels[k] : std::to_string(k + 1);
+}
+
 void warn_of_asymmetry(const Cells& values, SideRole role, const Table& main,
                        const std::string& name, std::vector<std::string>& warnings) {
-  const std::vector<std::string>& labels = variable_labels(main);
-  const auto variable = [&](std::size_t k) {
-    return labels.size() == values.rows ? labels[k] : std::to_string(k + 1);
-  };
   const SymmetricMatrix across = SymmetricMatrix::transpose_of(values);
   const std::optional<Cell> uneven = first_cell(values.layout, [&](std::size_t i, std::size_t j) {
     return i < j && is_uneven(values.at(i, j), across.at(i, j));
@@ -28,8 +29,21 @@ void warn_of_asymmetry(const Cells& values, SideRole role, const Table& main,
   if (!uneven) return;
   const auto [i, j] = *uneven;
   const double above = entry_of(values, i, j);
-  warnings.push_back(
-      asymmetry_warning(name, role, variable(i), variable(j), above, entry_of(values, j, i)));
+  warnings.push_back(asymmetry_warning(name, role, side_variable(main, i), side_variable(main, j),
+                                       above, entry_of(values, j, i)));
+}
+
+/// Pairs that a long table leaves out have weight 1. They stay NaN for no bound, or not fixed.
+void fill_unlisted_pairs(arma::mat& values, SideRole role, const Table& main,
+                         const std::string& name) {
+  if (role == SideRole::weights) values.replace(arma::datum::nan, 1.0);
+  if (role != SideRole::start) return;
+  values.diag() = arma::vec(values.diag()).replace(arma::datum::nan, 1.0);
+  const arma::uvec absent = arma::find_nan(values);
+  if (absent.empty()) return;
+  reject(in_file(name), "the pair ({}, {}) has no value, and this list must have them all",
+         side_variable(main, absent[0] / values.n_rows),
+         side_variable(main, absent[0] % values.n_rows));
 }
 
 }  // namespace
@@ -65,7 +79,9 @@ arma::mat read_side_table(InputFile& file, SideRole role, const Table& main, Tab
   options.label_depth = main.levels.depth();
   Table table = read_symmetric_table(file, options, warnings);
   const bool omits_entries = table.omits_entries;
+  const bool is_long = !table.pair_lines.empty();
   arma::mat values = matched_values(std::move(table), main, file.name(), warnings);
+  if (is_long) fill_unlisted_pairs(values, role, main, file.name());
   if (omits_entries && (role == SideRole::bound || role == SideRole::weights) &&
       zeros_off_diagonal(values) > 0)
     warnings.push_back(unlisted_warning(file.name(), role));

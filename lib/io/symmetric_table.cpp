@@ -3,64 +3,18 @@
 #include <algorithm>
 #include <cmath>
 #include <optional>
-#include <unordered_map>
 
+#include "io/long_table.hpp"
 #include "io/matrix_file.hpp"
 #include "io/stata_table.hpp"
 #include "io/text_reader.hpp"
 #include "linalg/cells.hpp"
+#include "models/inputs/labels.hpp"
 
 namespace svip::detail {
 namespace {
 
 using Labels = std::vector<std::string>;
-using Positions = std::unordered_map<std::string, arma::uword>;
-
-/// Ignores letter case, and what R does to a column name: it turns the other characters into
-/// points, and puts X before a digit.
-std::string label_key(const std::string& label) {
-  std::string key =
-      label.size() > 1 && label[0] == 'X' && std::isdigit(static_cast<unsigned char>(label[1])) != 0
-          ? label.substr(1)
-          : label;
-  std::replace_if(
-      key.begin(), key.end(), [](unsigned char c) { return c < 128 && std::isalnum(c) == 0; }, '.');
-  return lower_case(key);
-}
-
-/// Where each wanted label is among `labels`; labels.size() for one that is absent or repeated.
-arma::uvec positions_of(const Labels& wanted, const Labels& labels) {
-  Positions exact;
-  Positions similar;
-  for (std::size_t k = 0; k < labels.size(); ++k) {
-    if (!exact.emplace(labels[k], k).second) exact[labels[k]] = labels.size();
-    if (!similar.emplace(label_key(labels[k]), k).second)
-      similar[label_key(labels[k])] = labels.size();
-  }
-  arma::uvec positions(wanted.size());
-  std::vector<bool> taken(labels.size() + 1);
-  for (std::size_t k = 0; k < wanted.size(); ++k) {
-    const auto same = exact.find(wanted[k]);
-    const auto alike = similar.find(label_key(wanted[k]));
-    const arma::uword at = same != exact.end()      ? same->second
-                           : alike != similar.end() ? alike->second
-                                                    : labels.size();
-    positions[k] = taken[at] ? labels.size() : at;
-    taken[at] = true;
-  }
-  return positions;
-}
-
-/// Labels like 0, 1, 2 or V1, V2, V3 are positions that a program filled in.
-bool is_counter(const Labels& labels) {
-  const auto counts_from = [&](std::string_view prefix, std::size_t first) {
-    for (std::size_t k = 0; k < labels.size(); ++k) {
-      if (labels[k] != fmt::format("{}{}", prefix, first + k)) return false;
-    }
-    return true;
-  };
-  return counts_from("", 0) || counts_from("", 1) || counts_from("V", 1) || counts_from("Var", 1);
-}
 
 /// The table's labels or, failing those, its comment's, with and without the mark.
 std::vector<Labels> possible_labels(const Table& table) {
@@ -108,10 +62,7 @@ void warn_of_position(const Table& table, const Table& reference, const std::str
                       std::vector<std::string>& warnings) {
   const Labels& own = variable_labels(table);
   if (!own.empty() && !is_counter(own)) {
-    warnings.push_back(fmt::format(
-        "{}: its labels are not used, because the matrix has none; its entries were matched by "
-        "position",
-        name));
+    warnings.push_back(fmt::format("{}: {}", name, unused_labels_warning));
   } else if (reference.was_reordered) {
     warnings.push_back(fmt::format(
         "{}: it has no labels, so its entries were matched by position, in the order of the "
@@ -150,15 +101,18 @@ std::string mirror_warning(const std::string& name, bool is_upper) {
                      is_upper ? "upper" : "lower");
 }
 
+void warn_of_guessed_encoding(const InputFile& file, std::vector<std::string>& warnings) {
+  if (!file.has_guessed_encoding()) return;
+  warnings.push_back(file.name() +
+                     ": it is not UTF-8, and was read as Windows-1252; if its labels look wrong, "
+                     "save it as UTF-8");
+}
+
 Table read_symmetric_table(InputFile& file, const TableOptions& options,
                            std::vector<std::string>& warnings) {
   Table table = read_table(file, options);
   warnings.insert(warnings.end(), table.warnings.begin(), table.warnings.end());
-  if (file.has_guessed_encoding() && !variable_labels(table).empty()) {
-    warnings.push_back(file.name() +
-                       ": it is not UTF-8, and was read as Windows-1252; if its labels look wrong, "
-                       "save it as UTF-8");
-  }
+  if (!variable_labels(table).empty()) warn_of_guessed_encoding(file, warnings);
   if (table.values.is_square()) {
     align_columns(table, file.name(), warnings);
     const Layout whole = table.values.n_rows;
@@ -178,6 +132,7 @@ const std::vector<std::string>& variable_labels(const Table& table) {
 
 arma::mat matched_values(Table table, const Table& reference, const std::string& name,
                          std::vector<std::string>& warnings) {
+  if (!table.pair_lines.empty()) return matched_pairs(table, reference, name, warnings);
   const bool both_labelled = !variable_labels(table).empty() && !variable_labels(reference).empty();
   const bool is_one_labelled = variable_labels(table).empty() != variable_labels(reference).empty();
   std::optional<std::string> absent;
@@ -186,20 +141,14 @@ arma::mat matched_values(Table table, const Table& reference, const std::string&
       if (own == wanted) return std::move(table.values);
       const arma::uvec positions = positions_of(wanted, own);
       const std::size_t found = arma::accu(positions < own.size());
-      if (found == wanted.size()) {
-        if (table.values.is_square()) return table.values(positions, positions);
-        return table.values.elem(positions);
-      }
+      if (found == wanted.size()) return select_variables(table.values, positions);
       // A comment that matches for the most part was meant as labels.
       if (!absent && !is_counter(own) &&
           (both_labelled || (is_one_labelled && 2 * found > wanted.size())))
         absent = wanted[positions.index_max()];
     }
   }
-  if (absent) {
-    reject(in_file(name), "the variable {} is missing from its labels, or is there twice",
-           excerpt(*absent));
-  }
+  if (absent) reject(in_file(name), "{}", absent_label_reason(excerpt(*absent)));
   warn_of_position(table, reference, name, warnings);
   return std::move(table.values);
 }

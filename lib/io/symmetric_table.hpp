@@ -14,6 +14,9 @@ namespace svip::detail {
 Table read_symmetric_table(InputFile& file, const TableOptions& options,
                            std::vector<std::string>& warnings);
 
+/// For a file that has labels.
+void warn_of_guessed_encoding(const InputFile& file, std::vector<std::string>& warnings);
+
 /// Completes a matrix of which one triangle is missing, or all zeros.
 void mirror_triangle(SymmetricMatrix& values, const std::string& name,
                      std::vector<std::string>& warnings);

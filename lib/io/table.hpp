@@ -37,6 +37,8 @@ struct Table {
   Comment comment{};
   /// The line that each row came from, where the format has such a thing.
   std::vector<std::size_t> lines{};
+  /// Only of a long table: the line that first names each variable.
+  std::vector<std::size_t> pair_lines{};
   /// The count of the file's columns before the first that holds entries.
   std::size_t label_columns = 0;
   /// The file is sparse, and some zeros off the diagonal are entries that it does not list.
@@ -69,6 +71,8 @@ struct TableOptions {
   bool prefers_covariance = false;
   /// missing_is_free and prefers_covariance are a Calibration's, so warnings may suggest them.
   bool follows_calibration = false;
+  /// With Shape::any: the rows are observations, perhaps with dates.
+  bool holds_observations = false;
 };
 
 TableOptions options_for(const TableFormat& format);
