@@ -6,16 +6,16 @@
 #include <set>
 #include <utility>
 
+#include "io/foreign_formats.hpp"
 #include "io/number.hpp"
 #include "io/stata_table.hpp"
 #include "io/text_reader.hpp"
+#include "io/workbook/workbook_reader.hpp"
 #include "support/memory.hpp"
 
 namespace svip::detail {
 namespace {
 
-/// Titles and the header lie within this many rows of the top.
-constexpr std::size_t head_rows = 24;
 constexpr std::size_t max_columns = 2'000'000;
 constexpr std::size_t none = std::string_view::npos;
 
@@ -96,7 +96,7 @@ char detect_delimiter(const std::vector<TextLine>& head, char decimal) {
 
 class CellReader {
  public:
-  CellReader(InputFile& file, Dialect dialect) : reader_(file), dialect_(dialect) {}
+  CellReader(InputFile& file, Dialect dialect) : reader_(file), dialect_(std::move(dialect)) {}
 
   CellGrid read() {
     std::vector<TextLine> head = read_head();
@@ -252,7 +252,7 @@ class CellReader {
       whole.texts.emplace_back(cell);
       return whole.texts.size() < max_label_columns;
     });
-    add_cell(whole.texts[0], whole);
+    whole.add_cell(whole.texts[0], dialect_.decimal);
     row.values[0] = whole.values[0];
     whole.values = std::move(row.values);
     whole.filled = whole.values.size();
@@ -271,7 +271,7 @@ class CellReader {
         reject(in_file(reader_.file().name(), row.line), "it has more than {} cells", max_columns);
       }
       if (in_head || row.values.size() < max_label_columns) row.texts.emplace_back(cell);
-      add_cell(cell, row);
+      row.add_cell(cell, dialect_.decimal);
       return true;
     });
     if (row.text.later && !in_head) {
@@ -283,23 +283,6 @@ class CellReader {
       row.texts.erase(row.texts.begin(),
                       row.texts.end() - static_cast<std::ptrdiff_t>(row.values.size()));
     }
-  }
-
-  void add_cell(std::string_view cell, CellRow& row) const {
-    const auto note = [&](CellRow::Seen& seen) {
-      (row.values.empty() ? seen.first : seen.later) = true;
-    };
-    const std::optional<CellNumber> number = parse_cell(cell, dialect_.decimal);
-    if (number && !std::isnan(number->value)) {
-      note(row.number);
-      if (number->mark == '.') note(row.point);
-      if (number->mark == ',') note(row.comma);
-      if (number->mark == ',' && !number->may_be_grouped) note(row.sure_comma);
-    } else if (!number && !is_missing_cell(cell)) {
-      note(row.text);
-    }
-    row.values.push_back(number ? number->value : std::numeric_limits<double>::quiet_NaN());
-    if (!cell.empty()) row.filled = row.values.size();
   }
 
   TextReader reader_;
@@ -322,6 +305,26 @@ class CellReader {
 bool CellRow::has_text_at(std::size_t column) const {
   return column < texts.size() && std::isnan(values[column]) && !is_missing_cell(texts[column]) &&
          !parse_number(texts[column]);
+}
+
+void CellRow::add_cell(std::string_view cell, char decimal) {
+  const auto note = [&](Seen& seen) { (values.empty() ? seen.first : seen.later) = true; };
+  const std::optional<CellNumber> read = parse_cell(cell, decimal);
+  if (read && !std::isnan(read->value)) {
+    if (read->mark == '.') note(point);
+    if (read->mark == ',') note(comma);
+    if (read->mark == ',' && !read->may_be_grouped) note(sure_comma);
+    return add_number(read->value);
+  }
+  if (!read && !is_missing_cell(cell)) note(text);
+  values.push_back(std::numeric_limits<double>::quiet_NaN());
+  if (!cell.empty()) filled = values.size();
+}
+
+void CellRow::add_number(double value) {
+  (values.empty() ? number.first : number.later) = true;
+  values.push_back(value);
+  filled = values.size();
 }
 
 void CellRow::merge_label(std::size_t count, std::string label) {
@@ -370,7 +373,8 @@ void CellGrid::restore_blanks() {
 }
 
 CellGrid read_cells(InputFile& file, Dialect dialect) {
-  return CellReader(file, dialect).read();
+  if (is_workbook(file)) return read_workbook_cells(file, dialect);
+  return CellReader(file, std::move(dialect)).read();
 }
 
 }  // namespace svip::detail

@@ -11,15 +11,19 @@ namespace svip::detail {
 
 /// The most columns on the left of a table that may hold labels.
 inline constexpr std::size_t max_label_columns = 4;
+/// Titles and the header lie within this many rows of the top.
+inline constexpr std::size_t head_rows = 24;
 
 /// How a delimited file is spelled; 0 means that it is to be detected.
 struct Dialect {
   char delimiter = 0;  ///< a space stands for any run of blanks
   char decimal = 0;
   std::string sheet{};  ///< of a workbook
+  /// The sheet was named for another file, so a workbook with just one table need not have it.
+  bool may_lack_sheet = false;
 };
 
-/// One row of a delimited file, before anything is known of its labels.
+/// One row of a delimited file or a sheet, before anything is known of its labels.
 struct CellRow {
   /// Where a kind of cell was seen: in the first column, and after it.
   struct Seen {
@@ -48,6 +52,10 @@ struct CellRow {
   }
   /// Whether the cell is neither a number nor a missing mark.
   [[nodiscard]] bool has_text_at(std::size_t column) const;
+  /// Appends the value of a cell that is text, and notes its kind; `texts` is left to the caller.
+  void add_cell(std::string_view cell, char decimal);
+  /// The same for a cell that a workbook stores as a number.
+  void add_number(double value);
   /// Replaces the first `count` cells by one label.
   void merge_label(std::size_t count, std::string label);
 };
@@ -83,6 +91,7 @@ struct CellGrid {
   void restore_blanks();
 };
 
+/// Of delimited text or a workbook. See `naming_cells` for the errors of what reads them further.
 CellGrid read_cells(InputFile& file, Dialect dialect);
 
 }  // namespace svip::detail

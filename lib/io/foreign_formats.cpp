@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <climits>
 
 #include "support/errors.hpp"
 
@@ -17,7 +18,6 @@ struct ForeignFormat {
   std::string_view advice;
 };
 
-constexpr std::string_view zip_signature = "PK\x03\x04";
 constexpr std::string_view hdf5_signature = "\x89HDF";
 
 constexpr ForeignFormat numpy_archive{{".npz"},
@@ -25,14 +25,15 @@ constexpr ForeignFormat numpy_archive{{".npz"},
                                       "a NumPy .npz archive",
                                       "save the one array as .npy with numpy.save or, if it is "
                                       "sparse, as .mtx with scipy.io.mmwrite"};
-constexpr ForeignFormat workbook{{".xlsx", ".xls", ".xlsm", ".ods"},
-                                 {zip_signature, "\xD0\xCF\x11\xE0"},
-                                 "a workbook or a zip archive",
-                                 "save the sheet as CSV, or unpack the archive"};
+constexpr ForeignFormat old_workbook{
+    {".xls", ".xlsx", ".xlsm", ".xlsb", ".ods"},
+    {"\xD0\xCF\x11\xE0"},
+    "an old (.xls), encrypted or damaged workbook",
+    "save it as .xlsx without a password, or save the sheet as CSV"};
 
 /// Of two with the same signature, the first is the likelier.
 constexpr std::array foreign_formats{
-    workbook,
+    old_workbook,
     numpy_archive,
     ForeignFormat{{".parquet", ".pq"},
                   {"PAR1"},
@@ -89,10 +90,8 @@ const ForeignFormat* foreign_format_of(const InputFile& file) {
       return !signature.empty() && head.starts_with(signature);
     });
   };
-  // The name of an archive's first member follows a header of 30 bytes.
-  if (head.starts_with(zip_signature) && head.find(".npy", 30) != std::string_view::npos)
-    return &numpy_archive;
-  if (is_named(workbook)) return &workbook;
+  if (head.starts_with(zip_signature)) return &numpy_archive;
+  if (is_named(old_workbook)) return &old_workbook;
   for (const ForeignFormat& format : foreign_formats) {
     if (is_signed(format) && is_named(format)) return &format;
   }
@@ -104,7 +103,19 @@ const ForeignFormat* foreign_format_of(const InputFile& file) {
 
 }  // namespace
 
+bool is_workbook(const InputFile& file) {
+  // The name of an archive's first member follows a header of 30 bytes.
+  const std::string_view opening = file.head().substr(0, 30 + NAME_MAX);
+  return opening.starts_with(zip_signature) && opening.find(".npy", 30) == std::string_view::npos &&
+         format_extension(file.name()) != ".npz";
+}
+
 void reject_foreign_format(const InputFile& file) {
+  if (is_workbook(file)) {
+    reject(in_file(file.name()),
+           "it seems to be a workbook or a zip archive, which cannot be read here; a workbook can "
+           "hold only tables, and an archive must be unpacked");
+  }
   if (const ForeignFormat* format = foreign_format_of(file)) {
     reject(in_file(file.name()), "it seems to be {}, which cannot be read; {}", format->description,
            format->advice);

@@ -48,10 +48,25 @@ std::string format_extension(const std::filesystem::path& path) {
   return extension == ".gz" ? lower_case(path.stem().extension().string()) : extension;
 }
 
+std::filesystem::path file_behind(const std::filesystem::path& path) {
+  const std::string& text = path.native();
+  std::error_code ignored;
+  if (text.find('#') == std::string::npos || std::filesystem::exists(path, ignored)) return path;
+  // Both names may have a # of their own, but a sheet's has no slash.
+  for (std::size_t at = text.size() - 1; at > 0 && text[at] != '/'; --at) {
+    if (text[at] == '#' && at + 1 < text.size() &&
+        std::filesystem::is_regular_file(text.substr(0, at), ignored))
+      return text.substr(0, at);
+  }
+  return path;
+}
+
 InputFile::InputFile(const std::filesystem::path& path)
     : name_(path == "-" ? "standard input" : path.string()),
       size_limit_(std::numeric_limits<double>::infinity()) {
-  const int descriptor = path == "-" ? dup(STDIN_FILENO) : open(path.c_str(), O_RDONLY | O_CLOEXEC);
+  const std::string real = file_behind(path);
+  if (real != path.native()) named_sheet_ = path.native().substr(real.size() + 1);
+  const int descriptor = path == "-" ? dup(STDIN_FILENO) : open(real.c_str(), O_RDONLY | O_CLOEXEC);
   if (descriptor < 0) {
     reject(in_file(name_), "cannot open it: {}", std::generic_category().message(errno));
   }
@@ -66,6 +81,8 @@ InputFile::InputFile(const std::filesystem::path& path)
   gzbuffer(file_, 1U << 18U);
   try {
     read_head();
+    if (!named_sheet_.empty() && !head_.starts_with(zip_signature))
+      reject(in_file(name_), "there is no such file, and {} is no .xlsx workbook", real);
   } catch (...) {
     gzclose(file_);
     throw;

@@ -10,9 +10,24 @@ struct gzFile_s;
 
 namespace svip::detail {
 
+inline constexpr std::string_view zip_signature = "PK\x03\x04";
+
 /// The extension that decides a file's format: in lower case, without a final ".gz".
 std::string format_extension(const std::filesystem::path& path);
 std::string lower_case(std::string_view text);
+
+/// The file that an input's path stands for. That is the path itself, unless nothing has that name
+/// and it names a sheet of a file that exists, as book.xlsx#Bounds does.
+std::filesystem::path file_behind(const std::filesystem::path& path);
+
+/// Where in a workbook its reader found the table, for messages.
+struct SheetInUse {
+  /// In quotes; empty for any other file.
+  std::string name{};
+  std::size_t first_column = 1;
+  /// The other sheets that might have been meant, as a list.
+  std::string rivals{};
+};
 
 /// The bytes of a file, or of standard input for "-". Gzip is recognised by content and unpacked.
 class InputFile {
@@ -35,6 +50,11 @@ class InputFile {
   [[nodiscard]] bool has_guessed_encoding() const { return guessed_encoding_; }
   void note_guessed_encoding() { guessed_encoding_ = true; }
 
+  /// What follows the # in a path that names a sheet; otherwise empty.
+  [[nodiscard]] const std::string& named_sheet() const { return named_sheet_; }
+  [[nodiscard]] const SheetInUse& sheet() const { return sheet_; }
+  SheetInUse& sheet() { return sheet_; }
+
   /// Fills `buffer`, unless the file ends first; returns the count.
   std::size_t read(char* buffer, std::size_t count);
 
@@ -43,6 +63,8 @@ class InputFile {
   std::size_t read_source(char* buffer, std::size_t count);
 
   std::string name_;
+  std::string named_sheet_;
+  SheetInUse sheet_;
   gzFile_s* file_ = nullptr;
   std::string head_;
   std::string_view pending_;

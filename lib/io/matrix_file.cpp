@@ -4,6 +4,8 @@
 #include "io/foreign_formats.hpp"
 #include "io/npy.hpp"
 #include "io/sparse_files.hpp"
+#include "io/workbook/workbook_reader.hpp"
+#include "io/workbook/workbook_writer.hpp"
 #include "linalg/symmetric_eigen.hpp"
 #include "support/errors.hpp"
 #include "support/memory.hpp"
@@ -11,10 +13,11 @@
 namespace svip::detail {
 namespace {
 
-enum class Format { csv, tsv, matrix_market, npy };
+enum class Format { csv, tsv, matrix_market, npy, workbook };
 
 Format input_format(const InputFile& file) {
   if (file.head().starts_with(npy_magic)) return Format::npy;
+  if (is_workbook(file)) return Format::workbook;
   reject_foreign_format(file);
   const std::string extension = format_extension(file.name());
   if (extension == ".npy") return Format::npy;
@@ -29,8 +32,17 @@ Format output_format(const std::filesystem::path& path) {
   if (extension == ".tsv") return Format::tsv;
   if (extension == ".mtx") return Format::matrix_market;
   if (extension == ".npy") return Format::npy;
-  reject(in_file(path.string()), "cannot write the format {}; use .csv, .tsv, .mtx or .npy",
+  if (extension == ".xlsx") return Format::workbook;
+  reject(in_file(path.string()), "cannot write the format {}; use .csv, .tsv, .xlsx, .mtx or .npy",
          extension);
+}
+
+/// From delimited text or a workbook.
+Table read_cell_table(InputFile& file, TableOptions options) {
+  options.dialect.may_lack_sheet = options.dialect.may_lack_sheet || options.order != 0;
+  Table table = naming_cells(file, [&] { return read_csv(file, options); });
+  warn_of_other_sheets(file, table.warnings);
+  return table;
 }
 
 }  // namespace
@@ -68,7 +80,7 @@ Table read_table(InputFile& file, const TableOptions& options) {
       return table;
     }
     default:
-      return read_csv(file, options);
+      return read_cell_table(file, options);
   }
 }
 
@@ -76,7 +88,7 @@ Matrix read_stored_matrix(const std::filesystem::path& path, const ShapeCheck& c
   InputFile file(path);
   if (input_format(file) == Format::matrix_market) return read_matrix_market(file, check);
   if (input_format(file) == Format::npy) return Matrix(read_npy(file, check));
-  Table table = read_csv(file, {.shape = Shape::any});
+  Table table = read_cell_table(file, {.shape = Shape::any});
   check(table.values.n_rows, table.values.n_cols);
   return Matrix(std::move(table.values));
 }
@@ -84,6 +96,11 @@ Matrix read_stored_matrix(const std::filesystem::path& path, const ShapeCheck& c
 void check_matrix_output(const std::filesystem::path& path) {
   output_format(path);
   OutputFile::check(path);
+}
+
+void check_output_size(const std::filesystem::path& path, std::size_t rows, std::size_t columns,
+                       const Table& labels) {
+  if (output_format(path) == Format::workbook) check_sheet_size(path, rows, columns, labels);
 }
 
 void write_table(const std::filesystem::path& path, const arma::mat& values, const Table& labels,
@@ -94,6 +111,8 @@ void write_table(const std::filesystem::path& path, const arma::mat& values, con
     write_npy(file, values);
   } else if (format == Format::matrix_market) {
     write_matrix_market(file, values);
+  } else if (format == Format::workbook) {
+    file.write(workbook_bytes(path, values, labels, presentation));
   } else {
     write_csv(file, values, labels, format == Format::tsv ? '\t' : ',', presentation.decimals);
   }

@@ -12,6 +12,7 @@
 #include "methods/bound_problem.hpp"
 #include "models/semidefinite/packing.hpp"
 #include "svip/program_solver.hpp"
+#include "tests/fuzz/packed_parts.hpp"
 
 namespace svip::testing {
 namespace {
@@ -70,6 +71,14 @@ void parse_cbf(detail::InputFile& file) {
   check_program(detail::to_cone_program(model));
 }
 
+void parse_workbook(std::string_view bytes) {
+  const std::string archive = packed_parts(bytes);
+  detail::InputFile file("input.xlsx", archive);
+  std::vector<std::string> warnings;
+  detail::read_symmetric_table(file, {.dialect = {.sheet = bytes.size() % 8 == 0 ? "M" : ""}},
+                               warnings);
+}
+
 void parse(std::string_view parser, std::string_view bytes) {
   detail::InputFile file("input", bytes);
   std::vector<std::string> warnings;
@@ -80,6 +89,7 @@ void parse(std::string_view parser, std::string_view bytes) {
     check_program(detail::to_conic_mps(detail::read_mps_file(file, warnings)).program);
   if (parser == "cbf") parse_cbf(file);
   if (parser == "state") detail::read_state(file, 2);
+  if (parser == "workbook") parse_workbook(bytes);
   if (parser == "sdpa") {
     const SemidefiniteProgram program = detail::read_sdpa_file(file);
     for (const auto& shape : program.blocks) keep_small(shape.order, program.blocks.size());

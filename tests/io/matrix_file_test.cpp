@@ -22,7 +22,7 @@ BOOST_AUTO_TEST_CASE(every_format_reads_back_the_same_bits) {
   BOOST_TEST(contents(scratch / "m.csv.gz").starts_with("\x1f\x8b"));
   BOOST_TEST(scratch.file_count() == 7U);
   BOOST_TEST(
-      rejects([&] { write_matrix(scratch / "m.xlsx", values); }, {"cannot write the format"}));
+      rejects([&] { write_matrix(scratch / "m.xls", values); }, {"cannot write the format"}));
 }
 
 BOOST_AUTO_TEST_CASE(labels_stay_text_in_a_spreadsheet_and_read_back) {
