@@ -22,39 +22,36 @@ constexpr std::size_t quick_search_order = 200;
 
 using Found = Finding::Kind;
 
+/// The outcome of a solve, on the model's scale.
+struct Verdict {
+  Outcome outcome = Outcome::open;
+  Estimate answer{};
+  CalibrationResult result{};  ///< without its matrices and its Summary's counts
+};
+
 class Calibrator {
  public:
-  Calibrator(const Statement& statement, const Options& options, Run& run)
-      : statement_(statement), options_(options), run_(run) {}
-
-  /// With `restate` the caller has ruled out the sparse route, and reports points in its own terms.
-  CalibrationResult run(const CalibrationPoint& start, const RestatePoint& restate) {
-    auto setup = run_.time(Phase::setup);
-    check_method_options(options_);
-    may_go_sparse_ = !restate && statement_.layout.team().is_solo();
-    has_given_multiplier_ = statement_.has(start.multiplier);
-    model_ = make_model(statement_, result_.warnings);
+  /// It may lower the model's default floor.
+  Calibrator(Model& model, const Options& options, bool may_go_sparse, Run& run)
+      : model_(model), options_(options), run_(run), may_go_sparse_(may_go_sparse) {
+    const auto setup = run_.time(Phase::setup);
     if (leaves_route_open(options_)) structure_ = find_dual_structure(model_);
     require_route_memory();
-    Estimate first = to_model_scale(statement_, model_, start);
-    setup.stop();
-    run_.translate_points([&](std::any estimate) {
-      CalibrationPoint point =
-          to_user_scale(statement_, model_, std::any_cast<Estimate>(std::move(estimate)));
-      return restate ? restate(point) : std::any(std::move(point));
-    });
+  }
+
+  Verdict run(Estimate start, bool has_given_multiplier) {
+    has_given_multiplier_ = has_given_multiplier;
     Finding finding;
     try {
-      finding = solve(std::move(first));
+      finding = solve(std::move(start));
     } catch (const NumericalFailure& failure) {
       run_.fail(failure.what());
     }
     const Outcome outcome = finding.kind == Found::solved       ? Outcome::solved
                             : finding.kind == Found::infeasible ? Outcome::infeasible
                                                                 : Outcome::open;
-    conclude(std::move(finding), run_.status(outcome));
-    run_.summarise(outcome, result_);
-    return std::move(result_);
+    Estimate answer = conclude(std::move(finding), run_.status(outcome));
+    return {outcome, std::move(answer), std::move(result_)};
   }
 
  private:
@@ -227,7 +224,7 @@ class Calibrator {
     return true;
   }
 
-  void conclude(Finding finding, Status status) {
+  Estimate conclude(Finding finding, Status status) {
     Estimate answer{.matrix = std::exchange(finding.estimate, {}).matrix};
     if (answer.matrix.empty()) answer.matrix = model_.target;
     if (status == Status::infeasible) {
@@ -246,21 +243,50 @@ class Calibrator {
       result_.lower_bound = is_clipped_ ? result_.distance : bound_.prove();
       answer.multiplier = bound_.release();
     }
-    put_in_users_terms(statement_.problem, model_, options_, status, result_);
-    static_cast<CalibrationPoint&>(result_) = to_user_scale(statement_, model_, std::move(answer));
+    return answer;
   }
 
-  const Statement& statement_;
+  Model& model_;
   const Options& options_;
   Run& run_;
-  Model model_;
   std::optional<DualStructure> structure_;
   BestBound bound_{model_};
-  bool may_go_sparse_ = false;
+  bool may_go_sparse_;
   bool has_given_multiplier_ = false;
   bool is_clipped_ = false;  // the answer is its own bound
   CalibrationResult result_;
 };
+
+/// With `restate` the caller has ruled out the sparse route, and reports points in its own terms.
+CalibrationResult calibrate_statement(const Statement& statement, const Options& options,
+                                      const CalibrationPoint& start, const RestatePoint& restate,
+                                      Run& run) {
+  check_method_options(options);
+  std::vector<std::string> warnings;
+  auto modelling = run.time(Phase::setup);
+  Model model = make_model(statement, warnings);
+  modelling.stop();
+  Calibrator calibrator(model, options, !restate && statement.layout.team().is_solo(), run);
+  auto setup = run.time(Phase::setup);
+  Estimate first = to_model_scale(statement, model, start);
+  setup.stop();
+  run.translate_points([&](std::any estimate) {
+    CalibrationPoint point =
+        to_user_scale(statement, model, std::any_cast<Estimate>(std::move(estimate)));
+    return restate ? restate(point) : std::any(std::move(point));
+  });
+  Verdict verdict = calibrator.run(std::move(first), statement.has(start.multiplier));
+
+  auto termination = run.time(Phase::termination);
+  CalibrationResult& result = verdict.result;
+  result.warnings.insert(result.warnings.begin(), warnings.begin(), warnings.end());
+  put_in_users_terms(statement.problem, model, options, run.status(verdict.outcome), result);
+  static_cast<CalibrationPoint&>(result) =
+      to_user_scale(statement, model, std::move(verdict.answer));
+  termination.stop();
+  run.summarise(verdict.outcome, result);
+  return std::move(result);
+}
 
 }  // namespace
 
@@ -286,15 +312,29 @@ double dense_route_bytes(std::size_t order, bool is_graded, const Options& optio
 CalibrationResult calibrate_densely(const Calibration& problem, const Options& options,
                                     const CalibrationPoint& start, const RestatePoint& restate,
                                     Run& run) {
-  const Statement statement(problem, Backend::one_process());
-  return Calibrator(statement, options, run).run(start, restate);
+  return calibrate_statement({problem, Backend::one_process()}, options, start, restate, run);
+}
+
+CalibrationResult calibrate_model(Model model, const Options& options,
+                                  const CalibrationPoint& start) {
+  Run run(options);
+  run.translate_points([&](std::any estimate) {
+    return to_point(model, std::any_cast<Estimate>(std::move(estimate)));
+  });
+  Verdict verdict = Calibrator(model, options, true, run)
+                        .run(to_estimate(model, start), !start.multiplier.empty());
+  CalibrationResult& result = verdict.result;
+  static_cast<CalibrationPoint&>(result) = to_point(model, std::move(verdict.answer));
+  result.eigenvalue_floor = model.floor;
+  run.summarise(verdict.outcome, result);
+  return std::move(result);
 }
 
 CalibrationResult calibrate_together(const Statement& statement, const Options& options,
                                      const CalibrationPoint& start) {
   const ThreadScope threads(options.threads, statement.order() * statement.order());
   Run run(options, 0.0, statement.layout.team());
-  return Calibrator(statement, options, run).run(start, {});
+  return calibrate_statement(statement, options, start, {}, run);
 }
 
 }  // namespace detail::calibration

@@ -3,8 +3,10 @@
 #include "methods/run.hpp"
 #include "svip/calibrate.hpp"
 
-/// What the calibration of a sparse matrix needs of the dense one.
+/// What the calibration of a sparse matrix, and the variants, need of the dense one.
 namespace svip::detail::calibration {
+
+struct Model;
 
 /// Throws InputError for options that no calibration takes.
 void check_method_options(const Options& options);
@@ -20,5 +22,10 @@ using RestatePoint = std::function<std::any(const CalibrationPoint&)>;
 CalibrationResult calibrate_densely(const Calibration& problem, const Options& options,
                                     const CalibrationPoint& start, const RestatePoint& restate,
                                     Run& run);
+
+/// The nearest valid matrix of a model on one process. The start, the result and the points of
+/// progress reports are on the model's scale, and put_in_users_terms is left to the caller.
+CalibrationResult calibrate_model(Model model, const Options& options,
+                                  const CalibrationPoint& start);
 
 }  // namespace svip::detail::calibration

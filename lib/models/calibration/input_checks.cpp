@@ -8,17 +8,6 @@
 namespace svip::detail::calibration {
 namespace {
 
-void check_cells(const Statement& statement, const arma::mat& own, const CellRule& rule) {
-  if (!statement.has_its_shape(own))
-    reject_shape(rule.field, own.n_rows, own.n_cols, statement.order());
-  const Cells cells = statement.cells(own);
-  const std::optional<Cell> wrong = first_cell(statement.layout, [&](std::size_t i, std::size_t j) {
-    return !rule.accepts(cells.at(i, j));
-  });
-  if (wrong)
-    reject_cell(statement.problem, rule, *wrong, entry_of(cells, wrong->row, wrong->column));
-}
-
 void check_none_missing(const Statement& statement) {
   const std::optional<Cell> missing =
       first_cell(statement.layout, [cells = statement.matrix()](std::size_t i, std::size_t j) {
@@ -54,6 +43,17 @@ void check_diagonal(const Calibration& problem, const arma::vec& diagonal) {
 }
 
 }  // namespace
+
+void check_cells(const Statement& statement, const arma::mat& own, const CellRule& rule) {
+  if (!statement.has_its_shape(own))
+    reject_shape(rule.field, own.n_rows, own.n_cols, statement.order());
+  const Cells cells = statement.cells(own);
+  const std::optional<Cell> wrong = first_cell(statement.layout, [&](std::size_t i, std::size_t j) {
+    return !rule.accepts(cells.at(i, j));
+  });
+  if (wrong)
+    reject_cell(statement.problem, rule, *wrong, entry_of(cells, wrong->row, wrong->column));
+}
 
 void reject_matrix_shape(std::size_t rows, std::size_t columns) {
   reject(in_field("matrix"), "it is {} x {}; it must be square and not empty", rows, columns);
@@ -139,7 +139,7 @@ void check_input(const Statement& statement) {
   static_cast<void>(kernels_of<double>(statement.layout).eigen_workspace(statement.layout));
   check_labels(problem, statement.order());
   check_cells(statement, matrix, entry_rule);
-  if (!problem.missing_is_free) check_none_missing(statement);
+  if (!problem.missing_is_free && !problem.complete_missing) check_none_missing(statement);
   check_bound(statement, problem.lower, lower_rule);
   check_bound(statement, problem.upper, upper_rule);
   if (statement.has(problem.fixed)) check_cells(statement, problem.fixed, fixed_rule);

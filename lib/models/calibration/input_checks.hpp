@@ -35,6 +35,8 @@ inline constexpr CellRule fixed_rule{"fixed", 1.0, 1.0, 0.0, false, "it must be 
 inline constexpr CellRule weight_rule{
     "weights", 1e-50, 1e50, 0.0, false, "a weight must be 0, or between 1e-50 and 1e50"};
 
+void check_cells(const Statement& statement, const arma::mat& own, const CellRule& rule);
+
 /// The parts of check_input that do not depend on how matrices are stored. They read none of the
 /// problem's own.
 [[noreturn]] void reject_matrix_shape(std::size_t rows, std::size_t columns);

@@ -40,6 +40,14 @@ void InputMessages::warn_of_asymmetry(const Cell& worst, double entry, double mi
       name(worst), entry, mirror_image));
 }
 
+void InputMessages::warn_of_arbitrary_fill() const {
+  if (problem_.complete_missing || !problem_.shrink_to.empty() || problem_.rank || problem_.factors)
+    return;
+  warnings_.emplace_back(
+      "with `missing_is_free` the missing entries get arbitrary values that make the matrix valid; "
+      "`complete_missing` gives them those of the largest determinant");
+}
+
 void InputMessages::check_free_diagonal(std::size_t variable, double weight, double upper) const {
   if (weight > 0.0 || upper < infinity) return;
   reject(in_field("diagonal"),

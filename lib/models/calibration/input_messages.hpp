@@ -25,11 +25,13 @@ class InputMessages {
   void note_left_out(std::size_t variable) const;
   void note_cleared(std::size_t variable) const;
   void warn_of_asymmetry(const Cell& worst, double entry, double mirror_image) const;
+  /// For a matrix with a missing entry off its diagonal.
+  void warn_of_arbitrary_fill() const;
 
   /// Whether a fixed value is further outside its bounds than scaling it can explain.
   [[nodiscard]] bool is_outside(double value, double lower, double upper) const {
     const double rounding = problem_.covariance ? 8.0 * epsilon : 0.0;
-    return std::abs(clip(value, lower, upper) - value) > rounding;
+    return std::max(lower - value, value - upper) > rounding;
   }
   void check_free_diagonal(std::size_t variable, double weight, double upper) const;
 

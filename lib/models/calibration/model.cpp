@@ -169,8 +169,13 @@ class ModelBuilder {
           read(weights, [](double a, double b) { return root_mean_square(a, b); });
     }
     arma::mat& target = model_.target.own();
-    if (!problem_.missing_is_free || !team().any(target.has_nan())) return;
+    if (!(problem_.missing_is_free || problem_.complete_missing) || !team().any(target.has_nan()))
+      return;
     if (!fixed.empty()) check_none_fixed_is_missing(fixed);
+    const auto is_gap = [&](std::size_t i, std::size_t j) {
+      return i != j && std::isnan(model_.target.at(i, j));
+    };
+    if (first_cell(model_.layout, is_gap)) messages_.warn_of_arbitrary_fill();
     const arma::uvec missing = arma::find_nonfinite(target);
     if (model_.element_weight.empty()) model_.element_weight = {model_.layout, 1.0};
     model_.element_weight.own()(missing).zeros();
@@ -215,15 +220,20 @@ class ModelBuilder {
     return table;
   }
 
+  /// `relax` widens such bounds before any route sees them.
+  [[nodiscard]] bool may_cross(std::size_t i, std::size_t j) const {
+    return problem_.relax && i != j;
+  }
+
   void check_bound_order() const {
     const Table& lower = model_.lower;
     const Table& upper = model_.upper;
     if (lower.full.empty() && upper.full.empty()) {
-      if (lower.off_diagonal <= upper.off_diagonal) return;
+      if (lower.off_diagonal <= upper.off_diagonal || problem_.relax) return;
       messages_.reject_crossed(std::nullopt, lower.off_diagonal, upper.off_diagonal);
     }
     const std::optional<Cell> crossed = first_cell(
-        model_.layout, [&](std::size_t i, std::size_t j) { return lower(i, j) > upper(i, j); });
+        model_.layout, [&](std::size_t i, std::size_t j) { return lower(i, j) > upper(i, j) && !may_cross(i, j); });
     if (!crossed) return;
     const auto [least, most] = bounds_at(*crossed);
     messages_.reject_crossed(cell(crossed->column, crossed->row), least, most);
@@ -248,17 +258,21 @@ class ModelBuilder {
     const arma::uvec fixed_diagonal = arma::find(fixed.diagonal());
     for (Table* table : {&model_.lower, &model_.upper}) {
       if (table->full.empty()) table->full = {model_.layout, table->off_diagonal};
-      for_entries(fixed.own().n_elem, [&, bound = table->full.data()](std::size_t k) {
-        bound[k] = fixed.own()[k] > 0.0 ? model_.target.own()[k] : bound[k];
-      });
       table->diagonal(fixed_diagonal) = model_.target.diagonal().elem(fixed_diagonal);
     }
+    for_entries(fixed.own().n_elem, [&, lower = model_.lower.full.data(), upper = model_.upper.full.data()](std::size_t k) {
+      if (fixed.own()[k] == 0.0) return;
+      const double value = model_.target.own()[k];
+      const bool crosses = messages_.is_outside(value, lower[k], upper[k]);
+      lower[k] = crosses ? std::max(lower[k], value) : value;
+      upper[k] = crosses ? std::min(upper[k], value) : value;
+    });
   }
 
   void check_fixed_within_bounds(const SymmetricMatrix& fixed) const {
     const std::optional<Cell> outside = first_cell(model_.layout, [&](std::size_t i,
                                                                       std::size_t j) {
-      return fixed.at(i, j) > 0.0 &&
+      return fixed.at(i, j) > 0.0 && !may_cross(i, j) &&
              messages_.is_outside(model_.target.at(i, j), model_.lower(i, j), model_.upper(i, j));
     });
     if (!outside) return;

@@ -70,4 +70,21 @@ CalibrationPoint to_user_scale(const Statement& statement, const Model& model, E
   return {in_full(X), in_full(estimate.multiplier)};
 }
 
+Estimate to_estimate(const Model& model, const CalibrationPoint& start) {
+  if (start.matrix.empty()) return {};
+  Estimate estimate{.matrix = {model.layout, start.matrix}};
+  estimate.multiplier = start.multiplier.empty() ? estimate_multiplier(model, estimate.matrix)
+                                                 : SymmetricMatrix(model.layout, start.multiplier);
+  return estimate;
+}
+
+CalibrationPoint to_point(const Model& model, Estimate estimate) {
+  const auto whole = [&](SymmetricMatrix& lower) -> arma::mat {
+    if (lower.empty()) lower = {model.layout, 0.0};
+    lower.mirror();
+    return std::move(lower.own());
+  };
+  return {whole(estimate.matrix), whole(estimate.multiplier)};
+}
+
 }  // namespace svip::detail::calibration

@@ -13,4 +13,9 @@ Estimate to_model_scale(const Statement& statement, const Model& model,
 /// Full symmetric matrices in the user's variables. Covariances that did not move keep their bits.
 CalibrationPoint to_user_scale(const Statement& statement, const Model& model, Estimate estimate);
 
+/// These keep the model's scale, on one process. A point has both triangles, and a missing
+/// multiplier of a start is estimated.
+Estimate to_estimate(const Model& model, const CalibrationPoint& start);
+CalibrationPoint to_point(const Model& model, Estimate estimate);
+
 }  // namespace svip::detail::calibration

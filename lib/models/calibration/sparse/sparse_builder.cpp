@@ -161,9 +161,12 @@ class SparseBuilder {
     for (arma::vec* entries : {&model_.target, &model_.lower, &model_.upper, &model_.weight})
       entries->set_size(model_.size());
     std::size_t k = 0;
+    bool has_gap = false;
     for_entries_kept([&](std::size_t i, std::size_t j, double value) {
       read_entry(k++, i, j, i == j ? diagonal_[j] : value);
+      has_gap = has_gap || (i != j && std::isnan(value));
     });
+    if (has_gap) messages_.warn_of_arbitrary_fill();
   }
 
   void read_entry(std::size_t k, std::size_t i, std::size_t j, double value) {
