@@ -6,9 +6,12 @@ option(SVIP_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(SVIP_BUILD_BENCHMARKS "Build the benchmarks" ${PROJECT_IS_TOP_LEVEL})
 option(SVIP_BUILD_COMMAND "Build the svip command" ${PROJECT_IS_TOP_LEVEL})
 option(SVIP_BUILD_MPI "Build svip-mpi too, if MPI and ScaLAPACK are found" ON)
+option(SVIP_BUILD_PYTHON "Build the Python extension; needs the command and nanobind" OFF)
 option(SVIP_BUILD_FUZZER "Build the libFuzzer target; see tests/fuzz/run.sh" OFF)
 option(SVIP_INSTALL "Provide install and package rules" ${PROJECT_IS_TOP_LEVEL})
 option(SVIP_WARNINGS_AS_ERRORS "Fail on a compiler warning" OFF)
+option(SVIP_GPL "OFF links only libraries that are known not to be under the GPL, and checks that" ON)
+set(SVIP_BUILT_TREE "" CACHE PATH "A finished build tree, whose libraries the Python extension takes")
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
@@ -30,6 +33,11 @@ endmacro()
 include(Dependencies)
 find_package(nlohmann_json REQUIRED)
 
+function(svip_warn target)
+  target_compile_options(${target} PRIVATE
+    -Wall -Wextra -Wpedantic $<$<BOOL:${SVIP_WARNINGS_AS_ERRORS}>:-Werror>)
+endfunction()
+
 # Warnings, and access to the internal headers, for every target of this project.
 function(svip_configure target)
   target_include_directories(${target} PRIVATE "${PROJECT_SOURCE_DIR}/lib")
@@ -38,11 +46,29 @@ function(svip_configure target)
   target_include_directories(${target} SYSTEM PRIVATE
     $<TARGET_PROPERTY:nlohmann_json::nlohmann_json,INTERFACE_INCLUDE_DIRECTORIES>)
   # Without errno and traps, loops with sqrt, min and max vectorise. No result changes.
-  target_compile_options(${target} PRIVATE -fno-math-errno -fno-trapping-math
-    -Wall -Wextra -Wpedantic $<$<BOOL:${SVIP_WARNINGS_AS_ERRORS}>:-Werror>)
+  target_compile_options(${target} PRIVATE -fno-math-errno -fno-trapping-math)
+  svip_warn(${target})
 endfunction()
 
-add_subdirectory(lib)
+function(svip_check_licences target)
+  if(NOT SVIP_GPL)
+    add_custom_command(TARGET ${target} POST_BUILD VERBATIM COMMAND "${CMAKE_COMMAND}"
+      "-DBINARY=$<TARGET_FILE:${target}>" -P "${PROJECT_SOURCE_DIR}/cmake/CheckLicences.cmake")
+  endif()
+endfunction()
+
+if(SVIP_BUILT_TREE)
+  find_package(CLI11 REQUIRED)
+  include("${SVIP_BUILT_TREE}/svipBuilt.cmake" OPTIONAL RESULT_VARIABLE built_targets)
+  if(SVIP_GPL OR NOT built_targets)
+    message(FATAL_ERROR "Both this build and ${SVIP_BUILT_TREE} must have -DSVIP_GPL=OFF.")
+  endif()
+else()
+  add_subdirectory(lib)
+endif()
+if(SVIP_BUILD_PYTHON)
+  add_subdirectory(bindings/python)
+endif()
 if(SVIP_BUILD_TESTS AND SVIP_BUILD_COMMAND)
   enable_testing()
   add_subdirectory(tests)

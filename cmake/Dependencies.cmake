@@ -9,9 +9,11 @@ svip_find(ZLIB)
 svip_find(pugixml)
 svip_find(WorkbookParts)
 
+# Armadillo's own library only passes calls on, to whatever its packager chose. A build with
+# SVIP_GPL=OFF defines ARMA_DONT_USE_WRAPPER, and calls OpenBLAS itself.
 if(NOT TARGET svip::armadillo)
   add_library(svip::armadillo INTERFACE IMPORTED)
   set_target_properties(svip::armadillo PROPERTIES
     INTERFACE_INCLUDE_DIRECTORIES "${ARMADILLO_INCLUDE_DIRS}"
-    INTERFACE_LINK_LIBRARIES "${ARMADILLO_LIBRARIES}")
+    INTERFACE_LINK_LIBRARIES "$<$<BOOL:${SVIP_GPL}>:${ARMADILLO_LIBRARIES}>")
 endif()

@@ -17,13 +17,19 @@ install(DIRECTORY docs data TYPE DOC)
 install(EXPORT svipTargets NAMESPACE svip:: DESTINATION "${package_dir}")
 write_basic_package_version_file("${PROJECT_BINARY_DIR}/svipConfigVersion.cmake"
   COMPATIBILITY AnyNewerVersion)
-install(FILES cmake/svipConfig.cmake "${PROJECT_BINARY_DIR}/svipConfigVersion.cmake"
+configure_file(cmake/svipConfig.cmake.in svipConfig.cmake @ONLY)
+install(FILES "${PROJECT_BINARY_DIR}/svipConfig.cmake" "${PROJECT_BINARY_DIR}/svipConfigVersion.cmake"
   cmake/Dependencies.cmake cmake/FindOpenBLASOpenMP.cmake cmake/FindSuiteSparseParts.cmake
   cmake/FindWorkbookParts.cmake
   DESTINATION "${package_dir}")
 
 get_filename_component(openblas_dir "${OpenBLASOpenMP_LIBRARY}" DIRECTORY)
 file(RELATIVE_PATH pkgconfig_to_prefix "${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig" "${CMAKE_INSTALL_PREFIX}")
+if(SVIP_GPL)
+  set(armadillo_libs " -larmadillo")
+else()
+  set(armadillo_cflags " -DARMA_DONT_USE_WRAPPER")
+endif()
 configure_file(cmake/svip.pc.in svip.pc @ONLY)
 install(FILES "${PROJECT_BINARY_DIR}/svip.pc" DESTINATION "${CMAKE_INSTALL_LIBDIR}/pkgconfig")
 

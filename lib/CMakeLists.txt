@@ -15,10 +15,14 @@ target_link_libraries(svip
   PUBLIC OpenBLASOpenMP::OpenBLAS svip::armadillo OpenMP::OpenMP_CXX
   PRIVATE SuiteSparseParts::amd ZLIB::ZLIB pugixml::pugixml WorkbookParts::minizip
     WorkbookParts::xlsxwriter ${CMAKE_DL_LIBS})
+if(NOT SVIP_GPL)
+  target_compile_definitions(svip PUBLIC ARMA_DONT_USE_WRAPPER)
+endif()
 # Its LAPACK prototypes must not meet Armadillo's.
 set_source_files_properties(linalg/blas.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
-# Only an executable may link this file.
-set_source_files_properties(linalg/before_main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+# These are linked only on request.
+set_source_files_properties(linalg/before_main.cpp linalg/before_loading.cpp
+  PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_link_options(svip INTERFACE
   "$<$<STREQUAL:$<TARGET_PROPERTY:TYPE>,EXECUTABLE>:LINKER:-u,svip_before_main>")
 
@@ -29,6 +33,16 @@ if(SVIP_BUILD_COMMAND)
   add_library(svip_cli STATIC ${command_sources})
   svip_configure(svip_cli)
   target_link_libraries(svip_cli PUBLIC svip::svip PRIVATE CLI11::CLI11)
+  # The Python extension links it, from this tree or from another one.
+  add_library(svip::cli ALIAS svip_cli)
+  if(SVIP_BUILD_PYTHON OR NOT SVIP_GPL)
+    set_target_properties(svip_cli PROPERTIES POSITION_INDEPENDENT_CODE ON EXPORT_NAME cli)
+  endif()
+  if(SVIP_GPL)
+    file(REMOVE "${PROJECT_BINARY_DIR}/svipBuilt.cmake")
+  else()
+    export(TARGETS svip svip_cli NAMESPACE svip:: FILE "${PROJECT_BINARY_DIR}/svipBuilt.cmake")
+  endif()
 
   function(svip_add_command target name)
     add_executable(${target} ${ARGN})
@@ -36,6 +50,7 @@ if(SVIP_BUILD_COMMAND)
     target_link_libraries(${target} PRIVATE svip_cli)
     set_target_properties(${target} PROPERTIES OUTPUT_NAME ${name}
       RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}" INSTALL_RPATH_USE_LINK_PATH ON)
+    svip_check_licences(${target})
   endfunction()
   svip_add_command(svip_command svip cli/main.cpp)
 

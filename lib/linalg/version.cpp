@@ -8,6 +8,9 @@
 #include <algorithm>
 #include <filesystem>
 
+/// Under another name, so that it meets no other prototype.
+extern "C" void linked_dsyevd() __asm__("dsyevd_");
+
 namespace svip {
 
 std::string version() {
@@ -22,8 +25,7 @@ std::string blas_description() {
   // Ask where the routine itself resolves: another BLAS may have been loaded ahead of OpenBLAS.
   Dl_info symbol{};
   std::string file = "linked statically";
-  if (void* address = dlsym(RTLD_DEFAULT, "dsyevd_");
-      address != nullptr && dladdr(address, &symbol) != 0) {
+  if (dladdr(reinterpret_cast<void*>(&linked_dsyevd), &symbol) != 0) {
     std::error_code ignored;
     file = std::filesystem::weakly_canonical(symbol.dli_fname, ignored).string();
   }
