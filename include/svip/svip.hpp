@@ -5,6 +5,7 @@
 #include "svip/error.hpp"
 #include "svip/files.hpp"
 #include "svip/inputs.hpp"
+#include "svip/jobs.hpp"
 #include "svip/precision.hpp"
 #include "svip/program_solver.hpp"
 #include "svip/quadratic.hpp"
