@@ -12,7 +12,7 @@ namespace {
 using namespace std::string_view_literals;
 
 struct ForeignFormat {
-  std::array<std::string_view, 4> extensions;
+  std::array<std::string_view, 5> extensions;
   std::array<std::string_view, 4> signatures;
   std::string_view description;
   std::string_view advice;
