@@ -2,6 +2,7 @@
 
 #include "linalg/packed.hpp"
 #include "models/precision/feasibility.hpp"
+#include "svip/set.hpp"
 
 namespace svip::detail::sparse_inverse {
 double knob(const char* n, double d); extern long g_rounds, g_cg, g_cd, g_direct, g_safe, g_face; // DEBUG

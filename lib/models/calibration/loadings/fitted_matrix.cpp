@@ -1,5 +1,6 @@
 #include "models/calibration/loadings/fitted_matrix.hpp"
 
+#include "linalg/packed.hpp"
 #include "models/calibration/certificate.hpp"
 
 namespace svip::detail::calibration {

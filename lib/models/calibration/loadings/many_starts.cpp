@@ -1,5 +1,6 @@
 #include "models/calibration/loadings/many_starts.hpp"
 
+#include "linalg/packed.hpp"
 #include "models/calibration/loadings/spectral_bound.hpp"
 #include "models/calibration/loadings/starts.hpp"
 

@@ -12,7 +12,8 @@ constexpr std::size_t spare_components = 8;
 class LeadingPairs {
  public:
   /// Exact if that is cheap, and otherwise from a block Krylov space.
-  LeadingPairs(const arma::mat& A, std::size_t count) : count_(std::min(count, A.n_rows)) {
+  LeadingPairs(const arma::mat& A, std::size_t count)
+      : count_(std::min<std::size_t>(count, A.n_rows)) {
     // Enough to separate factors from noise; Newton's method does the rest.
     constexpr std::size_t blocks = 4;
     // The space would cost as much as a decomposition.
