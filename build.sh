@@ -12,7 +12,7 @@ usage: ./build.sh run ARGS...       the svip command
        ./build.sh bench [ARGS...]   the benchmarks; ARGS go to Google Benchmark
        ./build.sh table [MAX_N]     the paper's Table 1, beside our counts
        ./build.sh peers NAME ARGS...  bench/peers/NAME.py: calibration, control, denoising, dependent,
-                                      game, mpi, obstacle, pagerank, programs or robust_pca
+                                      game, mpi, obstacle, pagerank, precision, programs or robust_pca
        ./build.sh install-packages NAME...
 TEXT
   exit 2
@@ -92,6 +92,7 @@ case $action in
     fi
     install_packages python3-venv
     [ "$1" != calibration ] || install_packages r-base-core r-cran-matrix
+    [ "$1" != precision ] || install_packages r-base-core r-cran-glasso
     [ -d "$build/venv" ] || python3 -m venv "$build/venv"
     "$build/venv/bin/pip" install --quiet -r "$root/bench/peers/requirements.txt" >&2
     exec "$build/venv/bin/python" "$root/bench/peers/$1.py" "${@:2}"

@@ -15,6 +15,7 @@ from harness import (
     print_heading,
     print_row,
     run_capped,
+    run_r,
     run_svip,
     scratch_folder,
 )
@@ -23,25 +24,16 @@ from statsmodels.stats.correlation_tools import corr_nearest
 
 # Its default of 100 iterations would stop it early.
 NEAR_PD = """
-arguments <- commandArgs(TRUE)
-n <- as.integer(arguments[1])
-C <- matrix(readBin(arguments[2], "double", n * n), n)
+C <- matrix(input, sqrt(length(input)))
 loadNamespace("Matrix")
 seconds <- system.time(X <- Matrix::nearPD(C, corr = TRUE, maxit = 100000)$mat)[["elapsed"]]
-writeBin(c(seconds, as.vector(as.matrix(X))), arguments[2])
+output <- c(seconds, as.vector(as.matrix(X)))
 """
 
 
-def solve_near_pd(C: Array, folder: Path, cap: float) -> tuple[Array, float] | None:
-    exchange = folder / "matrix.bin"
-    C.tofile(exchange)
-    command = ["Rscript", "-e", NEAR_PD.strip().replace("\n", "; "), str(len(C)), str(exchange)]
-    try:
-        subprocess.run(command, check=True, capture_output=True, timeout=cap + 2)
-    except subprocess.TimeoutExpired:
-        return None
-    numbers = np.fromfile(exchange)
-    return numbers[1:].reshape(C.shape), float(numbers[0])
+def solve_near_pd(C: Array, cap: float) -> tuple[Array, float] | None:
+    output = run_r(NEAR_PD, C, cap)
+    return None if output is None else (output[1:].reshape(C.shape), float(output[0]))
 
 
 def solve_statsmodels(C: Array) -> tuple[Array, float]:
@@ -96,7 +88,7 @@ def compare(C: Array, bound: float | None, folder: Path, settings: argparse.Name
 
     report("svip", (np.load(folder / "X.npy"), ours))
     if bound is None:
-        report("nearPD", solve_near_pd(C, folder, cap))
+        report("nearPD", solve_near_pd(C, cap))
         report("statsmodels", run_capped(solve_statsmodels, (C,), cap))
     report("SCS", run_capped(solve_scs, (C, bound), cap))
 

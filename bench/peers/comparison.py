@@ -53,14 +53,18 @@ def write_problem(path: Path, **parts: object) -> Path:
     return path
 
 
-def solve_svip(problem: Path, settings: argparse.Namespace, tolerance: float) -> Answer:
+def limit_flags(settings: argparse.Namespace, tolerance: float) -> list[str]:
     limits = {
         "tolerance": tolerance,
         "time-limit": settings.time_limit,
         "threads": settings.threads,
+        "max-iterations": sys.maxsize,
     }
-    flags = [f"--{name}={value}" for name, value in limits.items()]
-    result = run_svip(settings.svip, ["solve", problem, *flags, f"--max-iterations={sys.maxsize}"])
+    return [f"--{name}={value}" for name, value in limits.items()]
+
+
+def solve_svip(problem: Path, settings: argparse.Namespace, tolerance: float) -> Answer:
+    result = run_svip(settings.svip, ["solve", problem, *limit_flags(settings, tolerance)])
     x = np.array(result["x"], dtype=float)
     return Answer(x, result["seconds"]["solve"], result["iterations"], result["status"] == "solved")
 

@@ -32,6 +32,22 @@ def run_capped(function: Callable[..., T], arguments: Sequence[Any], seconds: fl
             return None
 
 
+def run_r(program: str, numbers: Array, seconds: float) -> Array | None:
+    """What an R program leaves in `output`, given `input`; None if it runs for longer."""
+    read = 'path <- commandArgs(TRUE); input <- readBin(path, "double", file.size(path) / 8)'
+    lines = [read, *program.strip().splitlines(), "writeBin(output, path)"]
+    start_up = 2.0
+    with scratch_folder() as folder:
+        exchange = Path(folder) / "numbers.bin"
+        numbers.tofile(exchange)
+        command = ["Rscript", "-e", "; ".join(lines), str(exchange)]
+        try:
+            subprocess.run(command, check=True, capture_output=True, timeout=seconds + start_up)
+        except subprocess.TimeoutExpired:
+            return None
+        return np.fromfile(exchange)
+
+
 def run_svip(svip: Path, arguments: Sequence[str | Path]) -> dict[str, Any]:
     """The JSON object that the command prints."""
     done = subprocess.run(
