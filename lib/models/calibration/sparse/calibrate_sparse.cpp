@@ -5,9 +5,10 @@
 #include "models/calibration/conclusion.hpp"
 #include "models/calibration/dense_calibration.hpp"
 #include "models/calibration/input_checks.hpp"
+#include "models/calibration/sparse/sparse_cells.hpp"
 #include "models/calibration/sparse/sparse_input.hpp"
 #include "models/calibration/sparse/sparse_points.hpp"
-#include "models/calibration/sparse/sparse_route.hpp"
+#include "models/calibration/sparse/sparse_rounding.hpp"
 #include "support/errors.hpp"
 #include "support/memory.hpp"
 
@@ -18,7 +19,7 @@ namespace {
 class SparseCalibrator {
  public:
   SparseCalibrator(const SparseCalibration& problem, const Options& options)
-      : problem_(problem), options_(options), run_(options) {}
+      : problem_(problem), options_(options), job_(options) {}
 
   SparseCalibrationResult run(const SparseCalibrationPoint& start) {
     auto setup = run_.time(Phase::setup);
@@ -34,20 +35,21 @@ class SparseCalibrator {
     }
     plan.require_room(plan.rank);
     chordal::ChordalPattern pattern = arrange(model_, plan);
-    if (plan.outline.cost.flops > 1e10) no_deadline.reset();
+    if (has_long_steps(plan)) no_deadline.reset();
     setup.stop();
 
-    SparseFinding finding;
-    try {
-      finding = solve(plan, pattern, start);
-    } catch (const OutOfTime&) {
-      finding.estimate.matrix = model_.clipped(model_.target);
-    }
+    verdict_.method = sparse_route_name;
+    if (problem_.decimals) return run_rounded(Decimals(*problem_.decimals), plan, pattern, start);
+    SparseFinding finding = solve(
+        plan, pattern, model_, to_model_scale(problem_, model_, start), run_,
+        [this](const SparseEstimate& point) { return to_user_scale(problem_, model_, point); });
     if (finding.outcome != Outcome::handed_over) return conclude(std::move(finding));
     return run_densely(to_user_scale(problem_, model_, std::move(finding.estimate)));
   }
 
  private:
+  static bool has_long_steps(const SparsePlan& plan) { return plan.outline.cost.flops > 1e10; }
+
   [[nodiscard]] bool dense_route_fits() const {
     return problem_.matrix.n_rows <= max_eigen_order &&
            dense_route_bytes(problem_.matrix.n_rows, model_.is_graded, options_, false) <=
@@ -89,33 +91,72 @@ class SparseCalibrator {
     return found;
   }
 
-  SparseFinding solve(const SparsePlan& plan, chordal::ChordalPattern& pattern,
-                      const SparseCalibrationPoint& start) {
-    verdict_.method = sparse_route_name;
-    if (std::optional<SparseFinding> clipped = valid_by_clipping(pattern))
-      return std::move(*clipped);
-    return run_sparse_route(
-        model_, pattern, plan, to_model_scale(problem_, model_, start), dense_route_fits(), run_,
-        [this](const SparseEstimate& point) { return to_user_scale(problem_, model_, point); });
+  SparseFinding solve(const SparsePlan& plan, chordal::ChordalPattern& pattern, SparseModel& model,
+                      SparseEstimate start, Run& run,
+                      const std::function<std::any(const SparseEstimate&)>& as_point) {
+    try {
+      if (std::optional<SparseFinding> clipped = valid_by_clipping(model, pattern, run))
+        return std::move(*clipped);
+      return run_sparse_route(model, pattern, plan, std::move(start), dense_route_fits(), run,
+                              as_point);
+    } catch (const OutOfTime&) {
+      return {.estimate = {model.clipped(model.target)}};
+    }
   }
 
   /// The nearest point of the box is the answer if it clears the floor.
-  std::optional<SparseFinding> valid_by_clipping(chordal::ChordalPattern& pattern) {
-    const auto timer = run_.time(Phase::termination);
-    arma::vec X = model_.clipped(model_.target);
-    const bool unchanged = max_distance(X, model_.target) == 0.0 && !model_.input_was_edited;
-    const double floor = unchanged && model_.floor_is_default ? 0.0 : model_.floor;
-    const double slack = model_.floor_is_default ? -singular_slack(model_) : 0.0;
-    if (!(floor > 0.0 ? clears_floor(model_, pattern, X, slack)
-                      : is_definite_where_it_varies(model_, pattern, X))) {
+  std::optional<SparseFinding> valid_by_clipping(SparseModel& model,
+                                                 chordal::ChordalPattern& pattern, Run& run) {
+    const auto timer = run.time(Phase::termination);
+    arma::vec X = model.clipped(model.target);
+    const bool unchanged = max_distance(X, model.target) == 0.0 && !model.input_was_edited;
+    const double floor = unchanged && model.floor_is_default ? 0.0 : model.floor;
+    const double slack = model.floor_is_default ? -singular_slack(model) : 0.0;
+    if (!(floor > 0.0 ? clears_floor(model, pattern, X, slack)
+                      : is_definite_where_it_varies(model, pattern, X))) {
       return std::nullopt;
     }
-    model_.floor = floor;
+    model.floor = floor;
     verdict_.unchanged = unchanged;
-    verdict_.method = "direct";
-    run_.record({.primal = 0.0, .dual = 0.0, .gap = 0.0});
-    const double distance = distance_of(model_, X).whole;
+    if (&model == &model_) verdict_.method = "direct";
+    run.record({.primal = 0.0, .dual = 0.0, .gap = 0.0});
+    const double distance = distance_of(model, X).whole;
     return SparseFinding{Outcome::solved, {std::move(X)}, true, distance};
+  }
+
+  SparseCalibrationResult run_rounded(const Decimals& decimals, const SparsePlan& plan,
+                                      chordal::ChordalPattern& pattern,
+                                      const SparseCalibrationPoint& start) {
+    const auto solve_part = [&](SparseModel& model, SparseEstimate first, Run& run) {
+      std::optional<DeadlineScope> no_deadline;
+      if (!has_long_steps(plan)) no_deadline.emplace(Deadline());
+      return solve(plan, pattern, model, std::move(first), run,
+                   [](const SparseEstimate& point) { return point; });
+    };
+    const Calibration settings = settings_of(problem_);
+    std::optional<CalibrationResult> found;
+    {
+      const Job::Restatement in_users_terms(job_, [this](std::any point) {
+        return to_user_scale(problem_, model_, std::any_cast<SparseEstimate>(std::move(point)));
+      });
+      found = round_sparsely(settings, decimals, model_, pattern, solve_part,
+                             to_model_scale(problem_, model_, start), job_);
+    }
+    if (!found) return run_densely(start);
+
+    SparseEstimate answer{std::exchange(found->matrix, {}), std::exchange(found->multiplier, {})};
+    found->method = verdict_.method;
+    found->warnings = verdict_.warnings;
+    verdict_ = std::move(*found);
+    verdict_.distance = distance_of(model_, answer.matrix).whole;
+    conclude_variant(settings, model_, options_, verdict_);
+    const arma::vec Z = entries_of_product(model_, answer.factor);
+    SparseCalibrationPoint point = to_user_scale(problem_, model_, std::move(answer));
+    // Scaling back costs a bit or two.
+    if (verdict_.valid && problem_.covariance)
+      point.matrix.transform([&](double value) { return decimals.nearest(value); });
+    job_.summarise(verdict_);
+    return result_of(std::move(point), Z);
   }
 
   SparseCalibrationResult conclude(SparseFinding finding) {
@@ -140,7 +181,17 @@ class SparseCalibrator {
       dense.lower = arma::mat(*cells);
     if (const auto* cells = std::get_if<arma::sp_mat>(&problem_.upper))
       dense.upper = arma::mat(*cells);
-    verdict_ = calibrate_densely(dense, options_, to_dense_point(start), to_sparse_point, run_);
+    if (problem_.decimals) {
+      const Job::Restatement as_sparse(job_, [](std::any point) {
+        return to_sparse_point(std::any_cast<CalibrationPoint>(std::move(point)));
+      });
+      verdict_ = job_.part({}, [&](const Options& options) {
+        return calibrate(dense, options, to_dense_point(start));
+      });
+      job_.summarise(verdict_);
+    } else {
+      verdict_ = calibrate_densely(dense, options_, to_dense_point(start), to_sparse_point, run_);
+    }
     return result_of(to_sparse_point(verdict_),
                      model_.tabulate([&](std::size_t, std::size_t i, std::size_t j) {
                        return verdict_.multiplier.at(model_.kept[i], model_.kept[j]);
@@ -161,10 +212,24 @@ class SparseCalibrator {
 
   const SparseCalibration& problem_;
   const Options& options_;
-  Run run_;
+  Job job_;
+  Run& run_ = job_.run();
   SparseModel model_;
   CalibrationResult verdict_;  // its matrices are empty, unless the dense route has run
 };
+
+/// Absent unless `decimals` changes a variance that is kept.
+std::optional<SparseCalibration> with_rounded_variances(const SparseCalibration& problem) {
+  if (!problem.decimals) return std::nullopt;
+  std::vector<std::string> warnings;
+  check_sparse_input(problem, {}, warnings);
+  const std::optional<arma::vec> variances =
+      rounded_kept_variances(settings_of(problem), stored_diagonal(problem.matrix));
+  if (!variances) return std::nullopt;
+  SparseCalibration rounded = problem;
+  rounded.matrix.diag() = *variances;
+  return rounded;
+}
 
 }  // namespace
 }  // namespace detail::calibration
@@ -172,7 +237,12 @@ class SparseCalibrator {
 SparseCalibrationResult calibrate_sparse(const SparseCalibration& problem, const Options& options,
                                          const SparseCalibrationPoint& start) {
   const detail::ThreadScope threads(options.threads, problem.matrix.n_elem);
-  return detail::calibration::SparseCalibrator(problem, options).run(start);
+  const std::optional<SparseCalibration> rounded =
+      detail::calibration::with_rounded_variances(problem);
+  SparseCalibrationResult result =
+      detail::calibration::SparseCalibrator(rounded ? *rounded : problem, options).run(start);
+  result.unchanged = result.unchanged && !rounded;
+  return result;
 }
 
 }  // namespace svip

@@ -72,7 +72,8 @@ Calibration settings_of(const SparseCalibration& problem) {
                        .covariance = problem.covariance,
                        .min_eigenvalue = problem.min_eigenvalue,
                        .labels = problem.labels,
-                       .keep_zeros = true};
+                       .keep_zeros = true,
+                       .decimals = problem.decimals};
   if (const auto* number = std::get_if<double>(&problem.lower)) settings.lower = *number;
   if (const auto* number = std::get_if<double>(&problem.upper)) settings.upper = *number;
   return settings;

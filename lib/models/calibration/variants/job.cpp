@@ -1,16 +1,17 @@
 #include "models/calibration/variants/job.hpp"
 
 #include "models/calibration/certificate.hpp"
+#include "models/calibration/conclusion.hpp"
 #include "models/calibration/dense_calibration.hpp"
 
 namespace svip::detail::calibration {
 
-Options Job::options_for(const Effort& effort, const Restate& restate) {
+Options Job::options_for(const Effort& effort) {
   before_part_ = run_.iterations();
   Options options = options_;
   options.tolerance = std::max(options.tolerance, effort.tolerance);
-  options.max_iterations = std::max<std::int64_t>(
-      1, std::min(options.max_iterations - before_part_, effort.iterations));
+  options.max_iterations =
+      std::max<std::int64_t>(1, std::min(options.max_iterations - before_part_, effort.iterations));
   if (options.time_limit) {
     Summary so_far;
     run_.summarise(Outcome::open, so_far);
@@ -18,19 +19,28 @@ Options Job::options_for(const Effort& effort, const Restate& restate) {
     options.time_limit = Deadline::Seconds(
         std::max(options.time_limit->count() - so_far.seconds, std::numeric_limits<double>::min()));
   }
+  if (is_over()) {
+    options.max_iterations = 1;
+    options.on_progress = {};
+  }
   if (!options.on_progress) return options;
-  options.on_progress = [this, restate](const Progress& progress) {
+  options.on_progress = [this](const Progress& progress) {
     count_up_to(before_part_ + progress.iteration);
     run_.record(progress.residuals);
-    run_.offer_point([&] { return restate ? restate(progress.current()) : progress.current(); });
+    run_.offer_point([&] { return restated(progress.current()); });
     // The part finds its limits by itself.
     return !run_.end_iteration() || run_.status(Outcome::open) != Status::interrupted;
   };
   return options;
 }
 
+std::any Job::restated(std::any point) const {
+  for (std::size_t k = restatements_.size(); k-- > 0;) point = restatements_[k](std::move(point));
+  return point;
+}
+
 void Job::count_up_to(std::int64_t iterations) {
-  while (run_.iterations() < iterations) run_.begin_iteration();
+  while (run_.iterations() < std::min(iterations, options_.max_iterations)) run_.begin_iteration();
 }
 
 void Job::account_for(const Summary& part) {
@@ -40,15 +50,15 @@ void Job::account_for(const Summary& part) {
 
 CalibrationResult Job::nearest(const Model& model, const CalibrationPoint& start,
                                const Effort& effort) {
-  CalibrationResult result = calibrate_model(model, options_for(effort, restate_), start);
-  account_for(result);
-  return result;
+  return part(effort,
+              [&](const Options& options) { return calibrate_model(model, options, start); });
 }
 
 bool Job::iterate(const Residuals& residuals, const std::function<arma::mat()>& matrix) {
+  if (is_over()) return true;
   run_.begin_iteration();
   run_.record(residuals);
-  run_.offer_point([&] { return restate_(CalibrationPoint{.matrix = matrix()}); });
+  run_.offer_point([&] { return restated(CalibrationPoint{.matrix = matrix()}); });
   return run_.end_iteration();
 }
 
@@ -86,8 +96,25 @@ CalibrationResult direct_result(const Model& model, arma::mat matrix, std::strin
   return result;
 }
 
-void warn_once(std::vector<std::string>& warnings, const std::string& warning) {
-  if (std::ranges::find(warnings, warning) == warnings.end()) warnings.push_back(warning);
+void conclude_variant(const Calibration& problem, ModelScales& model, const Options& options,
+                      CalibrationResult& result) {
+  model.floor = result.eigenvalue_floor;
+  // Only the nearest matrix has a gap to speak of, and only a certificate names variables.
+  const bool has_words = result.status == Status::solved
+                             ? problem.shrink_to.empty() && !problem.decimals
+                             : !result.conflict.empty();
+  put_in_users_terms(problem, model, options, has_words ? result.status : Status::iteration_limit,
+                     result);
+  if (problem.decimals && !result.conflict.empty())
+    result.message += ", given that `decimals` rounds the bounds inwards";
+}
+
+CalibrationResult no_result(const Model& model, Status status) {
+  CalibrationResult result;
+  result.status = status;
+  result.matrix = model.target.own();
+  result.eigenvalue_floor = model.floor;
+  return result;
 }
 
 }  // namespace svip::detail::calibration

@@ -16,24 +16,38 @@ struct Effort {
   double tolerance = 0.0;
 };
 
-using Stage = std::function<CalibrationResult(const Model&, const CalibrationPoint&, const Effort&)>;
+using Stage =
+    std::function<CalibrationResult(const Model&, const CalibrationPoint&, const Effort&)>;
 
 /// Several solves, and iterations between them, that the user sees as one.
 class Job {
  public:
   using Restate = std::function<std::any(std::any)>;
 
+  /// While it lives, the points of progress reports pass through `restate`, and then through those
+  /// of the older ones. The oldest leaves them in the user's terms.
+  class Restatement {
+   public:
+    Restatement(Job& job, Restate restate) : job_(job) {
+      job.restatements_.push_back(std::move(restate));
+    }
+    Restatement(const Restatement&) = delete;
+    Restatement& operator=(const Restatement&) = delete;
+    ~Restatement() { job_.restatements_.pop_back(); }
+
+   private:
+    Job& job_;
+  };
+
   explicit Job(const Options& options) : options_(options), run_(options) {}
 
   [[nodiscard]] Run& run() { return run_; }
   [[nodiscard]] bool is_over() const { return run_.is_over(); }
-  /// How a CalibrationPoint on the model's scale becomes the user's, for progress reports.
-  void restate_points(Restate restate) { restate_ = std::move(restate); }
 
-  /// solve(options) as a part of the job. Its points must be in the user's terms.
+  /// solve(options) as a part of the job. Once that is over, a part gets one silent iteration.
   template <class Solve>
   auto part(const Effort& effort, const Solve& solve) {
-    auto result = solve(options_for(effort, {}));
+    auto result = solve(options_for(effort));
     account_for(result);
     return result;
   }
@@ -49,13 +63,14 @@ class Job {
   void summarise(Summary& result) const;
 
  private:
-  [[nodiscard]] Options options_for(const Effort& effort, const Restate& restate);
+  [[nodiscard]] Options options_for(const Effort& effort);
+  [[nodiscard]] std::any restated(std::any point) const;
   void count_up_to(std::int64_t iterations);
   void account_for(const Summary& part);
 
   const Options& options_;
   Run run_;
-  Restate restate_;
+  std::vector<Restate> restatements_;
   std::int64_t before_part_ = 0;
   std::map<std::string, double> part_seconds_;
 };
@@ -63,7 +78,11 @@ class Job {
 /// A result that no iteration has led to, with the multiplier 0 and the bound that it proves.
 CalibrationResult direct_result(const Model& model, arma::mat matrix, std::string method);
 
-/// Adds a warning unless it is there already.
-void warn_once(std::vector<std::string>& warnings, const std::string& warning);
+/// put_in_users_terms for the last result of a job, whose floor the model takes.
+void conclude_variant(const Calibration& problem, ModelScales& model, const Options& options,
+                      CalibrationResult& result);
+
+/// One that is not valid, and proves nothing. Its matrix is the target.
+CalibrationResult no_result(const Model& model, Status status);
 
 }  // namespace svip::detail::calibration

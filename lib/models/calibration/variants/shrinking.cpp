@@ -8,8 +8,8 @@
 namespace svip::detail::calibration {
 namespace {
 
-constexpr CellRule shrink_target_rule{"shrink_to", entry_rule.least, entry_rule.most,
-                                      0.0,         false,            entry_rule.text};
+constexpr CellRule shrink_target_rule{"shrink_to", entry_rule.least, entry_rule.most, 0.0,
+                                      false,       entry_rule.text};
 
 /// The target among the model's variables. Unless the diagonal is free, it gets the model's.
 arma::mat read_shrink_target(const Statement& statement, const Model& model,
@@ -25,12 +25,15 @@ arma::mat read_shrink_target(const Statement& statement, const Model& model,
     }
     scale[i] = std::sqrt(model.upper.diagonal[i]) / std::sqrt(T.at(i, i));
   }
-  return symmetric_of(model.n, [&](std::size_t i, std::size_t j) {
+  bool is_symmetric = true;
+  arma::mat scaled = symmetric_of(model.n, [&](std::size_t i, std::size_t j) {
     const double size = std::sqrt(std::abs(T.at(i, i) * T.at(j, j)));
-    if (std::abs(T.at(i, j) - T.at(j, i)) > rounding_asymmetry * size)
-      warn_once(warnings, "the target is not symmetric, and was averaged with its transpose");
+    if (std::abs(T.at(i, j) - T.at(j, i)) > rounding_asymmetry * size) is_symmetric = false;
     return mean_of_present(T.at(i, j), T.at(j, i)) * (scale[i] * scale[j]);
   });
+  if (!is_symmetric)
+    warnings.emplace_back("`shrink_to` is not symmetric, and was averaged with its transpose");
+  return scaled;
 }
 
 /// The least a in [first, last] for which A + a D is positive semidefinite, given that A + first D
@@ -157,24 +160,26 @@ CalibrationResult ShrinkingLine::first_valid(const Model& model) const {
   none.valid = none.unchanged = false;
   if (range.is_empty()) {
     none.message = fmt::format(
-        "{} is outside its bounds wherever the entries before it are within theirs",
+        "no matrix on the line to `shrink_to` is within the bounds, because of {}",
         cell_name(problem_, model.kept[range.culprit.row], model.kept[range.culprit.column]));
     return none;
   }
   const double slack = singular_slack(model);
-  if (const auto share = first_above(model, range, model.floor, model.floor_is_default ? -slack : 0.0))
+  if (const auto share =
+          first_above(model, range, model.floor, model.floor_is_default ? -slack : 0.0))
     return result_at(*share, model.floor);
   // The target, or a fixed block, may be singular.
   if (const auto share = first_above(model, range, none.eigenvalue_floor, slack))
     return result_at(*share, none.eigenvalue_floor);
   none.message = fmt::format(
-      "none{} {}", range.first > 0.0 || range.last < 1.0 ? " that is within the bounds" : "",
+      "no matrix on the line to `shrink_to`{} {}",
+      range.first > 0.0 || range.last < 1.0 ? " that is within the bounds" : "",
       none.eigenvalue_floor > 0.0 ? fmt::format("has all eigenvalues at least {}", model.floor)
                                   : "is positive semidefinite");
   return none;
 }
 
-std::optional<double> ShrinkingLine::least_widening(const Model& model) const {
+std::optional<Widening> ShrinkingLine::least_widening(const Model& model) const {
   // The shares that clear the floor are an interval, which the range of the bounds must reach.
   const Range valid = within_bounds(model, infinity);
   if (valid.is_empty()) return std::nullopt;
@@ -192,7 +197,7 @@ std::optional<double> ShrinkingLine::least_widening(const Model& model) const {
     const double middle = 0.5 * (too_little + enough);
     (suffices(middle) ? enough : too_little) = middle;
   }
-  return enough;
+  return Widening{.needed = too_little, .enough = enough, .scale = 1e-3 * model.unit.min()};
 }
 
 }  // namespace svip::detail::calibration

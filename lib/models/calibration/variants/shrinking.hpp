@@ -1,6 +1,6 @@
 #pragma once
 
-#include "models/calibration/variants/job.hpp"
+#include "models/calibration/variants/least_widening.hpp"
 
 namespace svip::detail::calibration {
 
@@ -15,7 +15,7 @@ class ShrinkingLine {
   [[nodiscard]] CalibrationResult first_valid(const Model& model) const;
   /// The least by which the bounds off the diagonal must widen for there to be one. Absent if no
   /// widening helps.
-  [[nodiscard]] std::optional<double> least_widening(const Model& model) const;
+  [[nodiscard]] std::optional<Widening> least_widening(const Model& model) const;
 
  private:
   struct Range {
