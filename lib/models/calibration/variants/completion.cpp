@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "models/calibration/certificate.hpp"
 #include "models/calibration/variants/determinant_ascent.hpp"
 #include "models/calibration/variants/whole_matrices.hpp"
 
@@ -26,7 +27,7 @@ class Completer {
     if (!has_gaps_) return job_.nearest(model_, start, effort);
     // As for an input that is valid, the default floor asks only for a positive definite matrix.
     const double floor = model_.floor_is_default ? 0.0 : model_.floor;
-    Completion kept = complete(known_entries(start), floor);
+    Completion kept = above_floor(largest(known_entries(start)), {}, floor);
     if (kept.is_definite()) {
       CalibrationResult result = direct_result(model_, kept.matrix, "completion");
       result.unchanged = false;
@@ -36,10 +37,13 @@ class Completer {
       return with(std::move(kept), std::move(result));
     }
 
-    CalibrationResult result = job_.nearest(model_, start, effort);
+    // The rest of the tolerance may pay for a lower default floor.
+    CalibrationResult result = job_.nearest(model_, start, {effort.iterations, effort.tolerance, 0.5});
     result.unchanged = false;
     if (result.status != Status::solved) return result;
-    Completion moved = complete(result.matrix, result.eigenvalue_floor);
+    Completion moved = largest(result.matrix);
+    if (moved.is_definite() && model_.floor_is_default) lower_floor_to(moved.matrix, result);
+    moved = above_floor(std::move(moved), result.matrix, result.eigenvalue_floor);
     if (moved.is_definite()) return with(std::move(moved), std::move(result));
     if (job_.is_over()) {
       job_.leave_open(result, {});
@@ -60,13 +64,34 @@ class Completer {
     });
   }
 
-  /// That of the largest determinant if it clears the floor; otherwise that of X - floor I.
-  Completion complete(arma::mat X, double floor) {
+  Completion largest(arma::mat X) {
     for (const arma::uword i : open_variances_) X.at(i, i) = model_.upper.diagonal[i];
-    Completion best = complete_above(X, 0.0);
+    return complete_above(X, 0.0);
+  }
+
+  /// Known entries that have moved leave room for little more than the floor, which the largest
+  /// determinant shares out unevenly. The result takes a floor that X clears, if its gap allows.
+  void lower_floor_to(const arma::mat& X, CalibrationResult& result) const {
+    Model lowered = model_;
+    lowered.floor = result.eigenvalue_floor;
+    if (lowered.floor == 0.0 || clears(model_, X, lowered.floor, 0.0)) return;
+    for (int halving = 0; halving < 12 && !clears(model_, X, lowered.floor, 0.0); ++halving)
+      lowered.floor *= 0.5;
+    const double distance = distance_of(model_, X);
+    const double bound =
+        as_distance(dual_function(lowered, {model_.layout, result.multiplier}, distance).value);
+    const double gap = distance_gap(model_, distance, bound);
+    if (gap > job_.run().tolerance()) return;
+    result.eigenvalue_floor = lowered.floor;
+    result.lower_bound = bound;
+    result.residuals.gap = gap;
+  }
+
+  /// The best one if it clears the floor; otherwise that with the largest determinant of X - floor I.
+  /// `valid` is empty, or a completion that clears the floor and so spares the search for one.
+  Completion above_floor(Completion best, const arma::mat& valid, double floor) {
     if (!best.is_definite() || floor == 0.0 || clears(model_, best.matrix, floor, 0.0)) return best;
-    // A start that clears the floor needs no search for one.
-    best = complete_above(clears(model_, X, floor, 0.0) ? X : best.matrix, floor);
+    best = complete_above(valid.empty() || !open_variances_.empty() ? best.matrix : valid, floor);
     if (best.is_definite() && !clears(model_, best.matrix, floor, 0.0))
       best.kind = Completion::Kind::none;
     return best;

@@ -9,7 +9,7 @@ namespace svip::detail::calibration {
 Options Job::options_for(const Effort& effort) {
   before_part_ = run_.iterations();
   Options options = options_;
-  options.tolerance = std::max(options.tolerance, effort.tolerance);
+  options.tolerance = std::max(effort.share * options.tolerance, effort.tolerance);
   options.max_iterations =
       std::max<std::int64_t>(1, std::min(options.max_iterations - before_part_, effort.iterations));
   if (options.time_limit) {

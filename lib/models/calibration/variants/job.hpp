@@ -10,10 +10,11 @@
 namespace svip::detail::calibration {
 
 /// What one solve of a job may spend, and what it must reach. The job's own limits hold as well,
-/// and its tolerance is never tightened.
+/// and `share` of its tolerance is always enough.
 struct Effort {
   std::int64_t iterations = std::numeric_limits<std::int64_t>::max();
   double tolerance = 0.0;
+  double share = 1.0;
 };
 
 using Stage =
