@@ -6,7 +6,7 @@ namespace svip::detail {
 
 bool has_word_at(const CellRow& row, std::size_t column) {
   return row.has_text_at(column) && !row.texts[column].starts_with("#N/A") &&
-         !is_one_of(row.texts[column], "none n.a. #na");
+         !is_one_of(row.texts[column], "none n.a. #na nd nat \\n");
 }
 
 bool starts_like_formula(std::string_view text) {

@@ -9,6 +9,7 @@
 #include "io/number.hpp"
 #include "io/row_index.hpp"
 #include "io/table.hpp"
+#include "io/workbook/workbook_reader.hpp"
 #include "models/inputs/labels.hpp"
 #include "svip/files.hpp"
 
@@ -202,9 +203,19 @@ class ConstraintReader {
 }  // namespace
 
 std::vector<PairConstraint> read_constraint_table(InputFile& file, Dialect dialect) {
-  reject_foreign_format(file);
-  if (dialect.delimiter == 0) dialect.delimiter = delimiter_of_header(file);
-  return ConstraintReader(read_cells(file, dialect), dialect.decimal, file.name()).read();
+  if (!is_workbook(file)) {
+    reject_foreign_format(file);
+    if (dialect.delimiter == 0) dialect.delimiter = delimiter_of_header(file);
+  }
+  dialect.may_lack_sheet = true;
+  return naming_cells(file, [&] {
+    std::vector<PairConstraint> constraints =
+        ConstraintReader(read_cells(file, dialect), dialect.decimal, file.name()).read();
+    // A list has no warnings, and another sheet may hold another scenario.
+    if (!file.sheet().rivals.empty())
+      reject(in_file(file.name()), "it may not be the list of constraints that is meant");
+    return constraints;
+  });
 }
 
 }  // namespace detail

@@ -4,6 +4,7 @@
 #include <set>
 
 #include "io/cell_words.hpp"
+#include "io/date_columns.hpp"
 #include "io/decimal_marks.hpp"
 #include "io/matrix_file.hpp"
 #include "io/number.hpp"
@@ -35,6 +36,7 @@ class ObservationBuilder {
     }
     if (kept_.empty()) reject(in_file(file_), "the file holds no column of numbers");
     table_.label_columns = kept_[0];
+    check_dates();
     fill_values();
     if (!header_.names.empty()) name_columns();
     return std::move(table_);
@@ -113,13 +115,16 @@ class ObservationBuilder {
 
   /// Whether the column is spacing, or holds dates or names in words.
   bool is_dropped(std::size_t j) {
-    if (options_.labels && options_.labels->rows && j == 0) return true;
     const ColumnWords found = words_in(j);
+    const bool is_index = !header_.names.empty() && is_index_name(name(j));
+    const bool has_dates =
+        2 * found.dates > found.words && (is_index || found.words > found.numbers);
+    if (has_dates || (found.numbers > 0 && names_dates(name(j)))) dates_.push_back(j);
+    if (options_.labels && options_.labels->rows && j == 0) return true;
     const bool is_unnamed = !header_.names.empty() && name(j).empty();
     if (found.words == 0) return is_unnamed && found.numbers == 0;
     if (options_.labels && !options_.labels->rows) return false;
-    const bool is_index = !header_.names.empty() && is_index_name(name(j));
-    if (2 * found.dates > found.words && (is_index || found.words > found.numbers)) return true;
+    if (has_dates) return true;
     if (!kept_.empty() && !(kept_.size() == 1 && j == 1 && is_index_name(name(0)))) return false;
     if (found.words <= found.numbers) return false;
     if (j == 0 ? is_index || (header_.names.empty() && found.distinct.size() == rows_.size())
@@ -130,6 +135,12 @@ class ObservationBuilder {
     table_.warnings.push_back(fmt::format(
         "{}: {} holds text, so it was taken as the names of the rows", file_, column(j)));
     return true;
+  }
+
+  void check_dates() {
+    std::vector<std::size_t> series;
+    std::ranges::set_difference(kept_, dates_, std::back_inserter(series));
+    check_date_columns(grid_, dates_, series, file_, table_.warnings);
   }
 
   [[noreturn]] void reject_word(const CellRow& row, std::size_t j) const {
@@ -192,6 +203,7 @@ class ObservationBuilder {
   ObservationHeader header_;
   std::size_t width_ = 0;
   std::vector<std::size_t> kept_;
+  std::vector<std::size_t> dates_;  // those in numbers are still among the kept
   Table table_;
 };
 

@@ -102,7 +102,8 @@ class NumberRun {
   arma::vec steps_;
 };
 
-/// Whether the first or the last word says so, as in "Trade date", "date_id" or "TradeDate".
+}  // namespace
+
 bool names_dates(std::string_view name) {
   const TextRuns runs(name);
   const auto is_date = [](const std::string& word) {
@@ -113,8 +114,6 @@ bool names_dates(std::string_view name) {
   return name.ends_with("Date") ||
          (!runs.words.empty() && (is_date(runs.words.front()) || is_date(runs.words.back())));
 }
-
-}  // namespace
 
 bool is_date_text(std::string_view text) {
   constexpr std::size_t longest_date = 64;

@@ -11,6 +11,9 @@ namespace svip::detail {
 /// A date, a time or a period in a spelling that is no number, such as 2 Jan 2024 or 2024Q1.
 bool is_date_text(std::string_view text);
 
+/// Whether the first or the last word says so, as in "Trade date", "date_id" or "TradeDate".
+bool names_dates(std::string_view name);
+
 /// A name that people or programs give such a column, like "Date", "obs" or "Unnamed: 0".
 bool is_index_name(std::string_view name);
 

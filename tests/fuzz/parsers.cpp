@@ -2,8 +2,10 @@
 
 #include "io/cbf.hpp"
 #include "io/conic_mps.hpp"
+#include "io/constraint_table.hpp"
 #include "io/csv.hpp"
 #include "io/npy.hpp"
+#include "io/observation_table.hpp"
 #include "io/problem_file.hpp"
 #include "io/sdpa.hpp"
 #include "io/side_table.hpp"
@@ -79,10 +81,28 @@ void parse_workbook(std::string_view bytes) {
                                warnings);
 }
 
+void parse_observations(detail::InputFile& file, std::size_t length) {
+  detail::TableOptions options;
+  if (length % 7 == 0) options.labels = {length % 2 == 0, length % 4 < 2};
+  // Other formats have parsers of their own, and may claim any size.
+  if (file.head().find('%') < 32 || file.head().starts_with('\x93')) detail::reject("no table");
+  const LabelledMatrix observations = detail::read_observation_table(file, options);
+  keep_small(0, observations.values.n_cols);
+  static_cast<void>(estimate_pairwise(observations, length % 3 == 0));
+}
+
+void parse_constraints(detail::InputFile& file, std::size_t length) {
+  Calibration problem{.matrix = arma::eye(3, 3), .covariance = length % 2 == 0};
+  problem.labels = {"x", "y", "z"};
+  add_constraints(problem, detail::read_constraint_table(file, {}));
+}
+
 void parse(std::string_view parser, std::string_view bytes) {
   detail::InputFile file("input", bytes);
   std::vector<std::string> warnings;
   if (parser == "csv") parse_table(file, bytes);
+  if (parser == "observations") parse_observations(file, bytes.size());
+  if (parser == "constraints") parse_constraints(file, bytes.size());
   if (parser == "matrix_market") detail::read_matrix_market(file, keep_small);
   if (parser == "npy") detail::read_npy(file, keep_small);
   if (parser == "mps")
