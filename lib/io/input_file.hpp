@@ -27,6 +27,8 @@ struct SheetInUse {
   std::size_t first_column = 1;
   /// The other sheets that might have been meant, as a list.
   std::string rivals{};
+  /// Empty rows or columns part the cells that were read, so some may be no part of the table.
+  bool has_several_blocks = false;
 };
 
 /// The bytes of a file, or of standard input for "-". Gzip is recognised by content and unpacked.

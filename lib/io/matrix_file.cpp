@@ -98,9 +98,9 @@ void check_matrix_output(const std::filesystem::path& path) {
   OutputFile::check(path);
 }
 
-void check_output_size(const std::filesystem::path& path, std::size_t rows, std::size_t columns,
-                       const Table& labels) {
-  if (output_format(path) == Format::workbook) check_sheet_size(path, rows, columns, labels);
+void check_output_size(const std::filesystem::path& path, const Table& labels) {
+  const std::size_t order = labels.values.n_rows;
+  if (output_format(path) == Format::workbook) check_sheet_size(path, order, order, labels);
 }
 
 void write_table(const std::filesystem::path& path, const arma::mat& values, const Table& labels,

@@ -21,9 +21,9 @@ Matrix read_stored_matrix(const std::filesystem::path& path, const ShapeCheck& c
 /// Throws InputError unless the path can be written, in a format that we know.
 void check_matrix_output(const std::filesystem::path& path);
 
-/// Throws InputError if the path's format has no room for a table of that size, with those labels.
-void check_output_size(const std::filesystem::path& path, std::size_t rows, std::size_t columns,
-                       const Table& labels = {});
+/// Throws InputError if the path's format has no room for a square with that table's rows and
+/// labels.
+void check_output_size(const std::filesystem::path& path, const Table& labels);
 
 /// CSV, TSV and workbooks keep the labels, and only workbooks the changes and the summary.
 void write_table(const std::filesystem::path& path, const arma::mat& values,

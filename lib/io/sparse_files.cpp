@@ -88,6 +88,7 @@ bool names_dense_format(const std::filesystem::path& path) {
 }
 
 void check_sparse_output(const std::filesystem::path& path, std::size_t order) {
+  if (names_dense_format(path)) check_output_size(path, {arma::mat(order, 0)});
   const double bytes = sizeof(double) * square(static_cast<double>(order));
   if (!names_dense_format(path) ||
       (order <= max_eigen_order && 2.0 * bytes <= memory_limit_bytes()))

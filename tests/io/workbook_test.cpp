@@ -4,7 +4,7 @@
 #include "io/symmetric_table.hpp"
 #include "io/workbook/spelling.hpp"
 #include "tests/fuzz/packed_parts.hpp"
-#include "tests/support/testing.hpp"
+#include "tests/support/command.hpp"
 
 namespace svip::testing {
 BOOST_AUTO_TEST_SUITE(workbook_suite)
@@ -157,6 +157,31 @@ BOOST_AUTO_TEST_CASE(the_table_may_stand_anywhere) {
              {"USD/2", "USD/10"});
 }
 
+BOOST_AUTO_TEST_CASE(notes_and_figures_may_surround_a_labelled_matrix) {
+  for (const char* rows :
+       {"'Version;3|'Level;0.995||;'a;'b|'a;1;0.5|'b;0.5;1||'Least eigenvalue;0.5",
+        "'Table 4;;'x;'a;'b;;'Checks|;;'a;1;0.5;'raised|;;'b;0.5;1;;'n;2"})
+    check_pair(parts_of({sheet_of(rows)}), {"a", "b"});
+
+  // None of these may lose its third variable.
+  BOOST_TEST(refuses(parts_of({sheet_of(";'a;'b;;'c|'a;1;0.5;;0|'b;;1;;0||'c;;;;'?")}), {"E5"}));
+  for (const char* rows : {";'a;'b|'a;1|'b;0.5;1|'c;0.25", ";'a;'b|'a;1;0.5;0|'b;;1;0",
+                           ";'a;'b|'a;1|'b;0;1||'c;0;0;1"})
+    BOOST_TEST(refuses(parts_of({sheet_of(rows)}), {"sheet \"S1\""}));
+}
+
+BOOST_AUTO_TEST_CASE(a_range_picks_one_of_several_tables) {
+  const std::string two = parts_of({sheet_of(";'a;'b|'a;1;0.5|'b;0.5;1||;'a;'b|'a;1;0.25|'b;;1")});
+  BOOST_TEST(refuses(two, {"second table", "range"}));
+  for (const char* range : {"S1!A5:C7", "'s1'!$B$6:$Z$99"}) {
+    BOOST_TEST(difference(table_in(two, {.dialect = {.sheet = range}}).values,
+                          {{1, 0.25}, {0.25, 1}}) == 0.0);
+  }
+  BOOST_TEST(refuses(two, {"all empty"}, {.dialect = {.sheet = "S1!H1:K9"}}));
+  for (const char* range : {"A5:C7", "S1!C7:A5", "S1!A:C"})
+    BOOST_TEST(refuses(two, {"nor a range"}, {.dialect = {.sheet = range}}));
+}
+
 BOOST_AUTO_TEST_CASE(batches_may_be_cut_anywhere) {
   const std::string sheet =
       replaced(pair_sheet("0.5"), "</row>", "</row><!-- <row><c><v>7</v></c></row><row/> -->");
@@ -284,6 +309,25 @@ BOOST_AUTO_TEST_CASE(a_result_has_its_levels_changes_and_summary) {
   const detail::Table wide = table_in(contents(path), {.shape = detail::Shape::any});
   BOOST_TEST(difference(wide.values, loadings) == 0.0);
   BOOST_TEST((wide.row_labels.at(1) == "b" && wide.column_labels.at(2) == "3"));
+}
+
+BOOST_AUTO_TEST_CASE(the_command_reads_several_sheets_of_a_book_and_never_replaces_it) {
+  Shell shell;
+  const std::string book = packed_parts(parts_of({pair_sheet("0.25"), pair_sheet("0.5")}));
+  shell.folder.write("b.xlsx", book);
+  BOOST_TEST_REQUIRE(shell.run("svip calibrate b.xlsx --sheet S1 --lower b.xlsx#S2 -o r.xlsx") ==
+                     0);
+  BOOST_TEST(difference(read_matrix(shell.folder / "r.xlsx#Changes").values,
+                        {{0, 0.25}, {0.25, 0}}) < 1e-7);
+
+  BOOST_TEST_REQUIRE(shell.run("svip calibrate b.xlsx#S1 b.xlsx#S2 --output-dir out") == 0);
+  BOOST_TEST(read_matrix(shell.folder / "out/b-S2.xlsx").values(0, 1) == 0.5);
+
+  for (const std::string files : {"b.xlsx", "b.xlsx#S2", "r.xlsx --lower b.xlsx#S2"}) {
+    BOOST_TEST(shell.run("svip calibrate " + files + " -o b.xlsx") == 2);
+    BOOST_TEST(mentions(shell.err, {"would overwrite"}));
+  }
+  BOOST_TEST(contents(shell.folder / "b.xlsx") == book);
 }
 
 BOOST_AUTO_TEST_SUITE_END()

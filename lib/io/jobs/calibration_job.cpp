@@ -58,7 +58,10 @@ JobResult calibrate_dense_input(const CalibrationJob& job, JobRun& run, const Ba
   const Calibration& problem = inputs.problem;
   const Statement statement(problem, backend);
   const bool is_solo = backend.team().is_solo();
-  if (!paths.output.empty()) check_spread_output(statement.layout, paths.output, false);
+  if (!paths.output.empty()) {
+    on_first(backend.team(), [&] { check_output_size(paths.output, inputs.input.table); });
+    check_spread_output(statement.layout, paths.output, false);
+  }
   if (!paths.checkpoint.empty()) check_spread_output(statement.layout, paths.checkpoint, true);
   const ThreadScope threads(run.threads(), statement.order() * statement.order());
 

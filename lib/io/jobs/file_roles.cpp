@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "io/input_file.hpp"
 #include "io/number.hpp"
 #include "io/output_file.hpp"
 #include "io/output_target.hpp"
@@ -22,7 +23,7 @@ std::string written_path(const std::string& output) {
 }
 
 bool overwrites(const std::string& output, const std::string& input) {
-  return is_same_file(written_path(output), input == "-" ? "/dev/stdin" : input);
+  return is_same_file(written_path(output), input == "-" ? "/dev/stdin" : file_behind(input));
 }
 
 /// Two streams follow one another; a file that is replaced loses the other output.

@@ -2,6 +2,7 @@
 
 #include <map>
 
+#include "io/input_file.hpp"
 #include "io/output_file.hpp"
 #include "io/result_json.hpp"
 #include "methods/settings.hpp"
@@ -13,12 +14,22 @@ namespace {
 
 namespace fs = std::filesystem;
 
+/// The input's own name, but book.xlsm gives book.xlsx, and book.xlsx#May gives book-May.xlsx.
+fs::path result_name(const std::string& input) {
+  const fs::path file = file_behind(input);
+  if (file == input && format_extension(file) != ".xlsm") return file.filename();
+  std::string sheet = input.substr(file.native().size());
+  if (!sheet.empty()) sheet[0] = '-';
+  std::erase(sheet, ':');
+  return file.stem().string() + sheet + ".xlsx";
+}
+
 std::vector<JobPaths> paths_in_folder(const MatrixJob& job, const std::string& loadings) {
   if (!job.output.empty()) reject("`output` and `output_dir` cannot be used together");
   std::vector<JobPaths> all;
   for (const std::string& input : job.inputs) {
     if (input == "-") reject("standard input has no name to keep in `output_dir`");
-    const std::string output = fs::path(job.output_dir) / fs::path(input).filename();
+    const std::string output = fs::path(job.output_dir) / result_name(input);
     const auto beside = [&](const std::string& ending, const char* setting) {
       if (ending.empty() || job.inputs.size() == 1) return ending;
       if (ending == "-" || fs::path(ending).has_parent_path()) {
@@ -41,7 +52,7 @@ void check_apart(const std::vector<JobPaths>& all) {
   };
   std::map<fs::path, std::string> read;
   std::map<fs::path, std::string> written;
-  for (const JobPaths& paths : all) read.emplace(place(paths.input), paths.input);
+  for (const JobPaths& paths : all) read.emplace(place(file_behind(paths.input)), paths.input);
   for (const JobPaths& paths : all) {
     for (const std::string& output :
          {paths.output, paths.report, paths.checkpoint, paths.loadings}) {

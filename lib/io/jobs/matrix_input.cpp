@@ -55,14 +55,15 @@ void check_matrix_files(const MatrixJob& job, JobRun& run) {
   for (const std::string& output : {paths.output, paths.loadings}) {
     if (!output.empty()) check_matrix_output(output);
   }
-  // Observations are not to be had again from their matrix.
-  run.files().protect(paths.input, "the input", {job.observations ? "" : "`output`"});
+  // Observations are not to be had again from their matrix, nor are a workbook's other sheets.
+  const std::string result = format_extension(paths.output) == ".xlsx" ? "" : "`output`";
+  run.files().protect(paths.input, "the input", {job.observations ? "" : result});
   std::error_code ignored;
   const bool starts_from_state = std::filesystem::is_regular_file(job.warm_start, ignored) &&
                                  !OutputTarget(job.warm_start).is_stream &&
                                  is_state_file(InputFile(job.warm_start));
   run.files().protect(job.warm_start, "the `warm_start` file",
-                      {starts_from_state ? "`checkpoint`" : "`output`"});
+                      {starts_from_state ? "`checkpoint`" : result});
 }
 
 MatrixInput::MatrixInput(const MatrixJob& job, JobRun& run, const TableOptions& options, Gaps gaps,

@@ -24,6 +24,7 @@ JobResult precision_of_input(const PrecisionJob& job, const JobPaths& paths) {
   TableOptions options = options_for(job.format);
   options.prefers_covariance = job.covariance || !job.observations;
   MatrixInput input(job, run, options, Gaps::refused, Backend::one_process());
+  if (!paths.output.empty()) check_output_size(paths.output, input.table);
   GraphicalLasso problem{.covariance = std::move(input.values),
                          .labels = variable_labels(input.table)};
   const Layout layout(problem.covariance.n_rows);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <deque>
 #include <string>
@@ -41,7 +42,8 @@ struct SheetCell {
   Kind kind = Kind::number;
   bool is_formula = false;
 
-  [[nodiscard]] bool has_text() const { return kind == Kind::numeral || kind == Kind::word; }
+  [[nodiscard]] bool is_word() const { return kind == Kind::word; }
+  [[nodiscard]] bool has_text() const { return kind == Kind::numeral || is_word(); }
 };
 
 struct SheetRow {
@@ -49,22 +51,27 @@ struct SheetRow {
   /// From left to right; never empty.
   std::vector<SheetCell> cells{};
 
+  [[nodiscard]] std::vector<SheetCell>::const_iterator first_from(std::size_t column) const {
+    return std::ranges::lower_bound(cells, column, {}, &SheetCell::column);
+  }
+  /// Null for an empty cell.
+  [[nodiscard]] const SheetCell* at(std::size_t column) const {
+    const auto cell = first_from(column);
+    return cell != cells.end() && cell->column == column ? &*cell : nullptr;
+  }
   /// Of the cells that are numbers, or may be.
   [[nodiscard]] std::size_t number_count() const {
     std::size_t count = 0;
-    for (const SheetCell& cell : cells) count += cell.kind != SheetCell::Kind::word ? 1 : 0;
+    for (const SheetCell& cell : cells) count += cell.is_word() ? 0 : 1;
     return count;
   }
 };
 
-struct MergedCells {
-  CellPlace first;
-  CellPlace last;
-};
+using SheetRows = std::deque<SheetRow>;
 
 struct Sheet {
-  std::deque<SheetRow> rows{};
-  std::vector<MergedCells> merges{};
+  SheetRows rows{};
+  std::vector<CellRange> merges{};
 };
 
 }  // namespace svip::detail

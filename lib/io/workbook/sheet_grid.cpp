@@ -6,89 +6,27 @@
 #include <cmath>
 #include <span>
 
+#include "io/workbook/table_bounds.hpp"
 #include "support/errors.hpp"
 #include "support/memory.hpp"
 
 namespace svip::detail {
 namespace {
 
-using SheetRows = std::deque<SheetRow>;
-
 /// The most memory that a table may take beyond its cells' share, for what costs the file nothing:
 /// gaps, and the repeats of long texts. It allows a blank table of order 5600.
 constexpr double most_unstored_bytes = 256e6;
-
-/// The places of a table's first and last rows, among a sheet's.
-struct RowSpan {
-  std::size_t first;
-  std::size_t last;
-};
-
-bool are_adjacent(const SheetRows& rows, std::size_t upper) {
-  return rows[upper].number + 1 == rows[upper + 1].number;
-}
-
-/// The table is the rows with numbers that are at least half as wide as the widest of them. It
-/// takes in its neighbours of several cells, if they touch it or are as wide as it.
-std::optional<RowSpan> table_span(const SheetRows& rows) {
-  std::size_t widest = 0;
-  for (const SheetRow& row : rows) {
-    if (row.number_count() > 0) widest = std::max(widest, row.cells.size());
-  }
-  if (widest == 0) return std::nullopt;
-  const auto is_body = [&](const SheetRow& row) {
-    return row.cells.size() >= std::max((widest + 1) / 2, std::min<std::size_t>(widest, 2)) &&
-           row.number_count() > 0;
-  };
-  RowSpan span{rows.size(), 0};
-  for (std::size_t i = 0; i < rows.size(); ++i) {
-    if (is_body(rows[i])) span = {std::min(span.first, i), i};
-  }
-  const auto joins = [&](std::size_t i, bool touches) {
-    return rows[i].cells.size() > 1 && (touches || rows[i].cells.size() >= widest);
-  };
-  while (span.first > 0 && joins(span.first - 1, are_adjacent(rows, span.first - 1))) --span.first;
-  while (span.last + 1 < rows.size() && joins(span.last + 1, are_adjacent(rows, span.last)))
-    ++span.last;
-  return span;
-}
-
-/// Drops the titles and notes that do not line up with the table, and returns its first column.
-std::size_t isolate_table(SheetRows& rows) {
-  const RowSpan span = table_span(rows).value_or(RowSpan{0, rows.size() - 1});
-  std::size_t left = max_sheet_columns;
-  for (std::size_t i = span.first; i <= span.last; ++i)
-    left = std::min<std::size_t>(left, rows[i].cells[0].column);
-
-  // Across an empty row, a lone cell is no part of the table either, unless it may be a label.
-  RowSpan block = span;
-  while (block.first > 0 && are_adjacent(rows, block.first - 1)) --block.first;
-  while (block.last + 1 < rows.size() && are_adjacent(rows, block.last)) ++block.last;
-  const std::size_t top = rows[block.first].number;
-  const std::size_t bottom = rows[block.last].number;
-  std::erase_if(rows, [&](const SheetRow& row) {
-    const SheetCell& cell = row.cells[0];
-    const bool is_apart = row.cells.size() == 1 && (row.number < top || row.number > bottom);
-    return cell.column < left ||
-           (is_apart && (cell.kind == SheetCell::Kind::uncalculated ||
-                         (cell.kind == SheetCell::Kind::word && cell.column > left)));
-  });
-  return left;
-}
 
 /// A label that is merged down over several rows belongs to each of them.
 void repeat_merged_labels(Sheet& sheet, std::size_t left) {
   for (const auto& [first, last] : sheet.merges) {
     if (first.column >= left + max_label_columns) continue;
-    const auto place_in = [column = first.column](SheetRow& row) {
-      const auto at = std::ranges::lower_bound(row.cells, column, {}, &SheetCell::column);
-      return std::pair(at, at != row.cells.end() && at->column == column);
-    };
     auto row = std::ranges::lower_bound(sheet.rows, first.row, {}, &SheetRow::number);
-    if (row == sheet.rows.end() || row->number != first.row || !place_in(*row).second) continue;
-    const SheetCell label = *place_in(*row).first;
-    while (++row != sheet.rows.end() && row->number <= last.row && !place_in(*row).second)
-      row->cells.insert(place_in(*row).first, label);
+    if (row == sheet.rows.end() || row->number != first.row || row->at(first.column) == nullptr)
+      continue;
+    const SheetCell label = *row->at(first.column);
+    while (++row != sheet.rows.end() && row->number <= last.row && row->at(label.column) == nullptr)
+      row->cells.insert(row->first_from(label.column), label);
   }
 }
 
@@ -109,7 +47,7 @@ void check_grid_size(const SheetRows& rows, const TextPool& texts, std::size_t l
   for (const SheetRow& row : rows) {
     bool is_wordy = false;
     for (const SheetCell& cell : row.cells) {
-      if (cell.kind != SheetCell::Kind::word) continue;
+      if (!cell.is_word()) continue;
       is_wordy = is_wordy || cell.column > left;
       const std::size_t length = texts[cell.text].size();
       unstored += static_cast<double>(length - std::min(length, sizeof(std::string)));
@@ -193,8 +131,9 @@ CellRow grid_row(const SheetRow& source, const TextPool& texts, std::size_t left
 
 CellGrid grid_of_sheet(Sheet sheet, const TextPool& texts, char decimal, InputFile& file) {
   SheetRows& rows = sheet.rows;
-  if (rows.empty()) reject(in_file(file.name()), "it is empty");
-  const std::size_t left = file.sheet().first_column = isolate_table(rows);
+  if (rows.empty()) reject(in_file(file.name()), "its cells are all empty");
+  const std::size_t left = file.sheet().first_column = isolate_table(rows, texts);
+  file.sheet().has_several_blocks = has_several_blocks(rows);
   repeat_merged_labels(sheet, left);
   reject_uncalculated(rows, left, file.name());
   std::size_t width = 0;

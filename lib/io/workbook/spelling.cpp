@@ -53,6 +53,14 @@ std::optional<CellPlace> parse_cell_place(std::string_view name) {
   return CellPlace{row, column};
 }
 
+std::optional<CellRange> parse_cell_range(std::string_view name) {
+  const std::optional<CellPlace> first = parse_cell_place(name.substr(0, name.find(':')));
+  const std::optional<CellPlace> last = parse_cell_place(name.substr(name.find(':') + 1));
+  if (!first || !last || first->row > last->row || first->column > last->column)
+    return std::nullopt;
+  return CellRange{*first, *last};
+}
+
 std::optional<std::size_t> parse_index(std::string_view text) {
   std::size_t index = 0;
   const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), index);

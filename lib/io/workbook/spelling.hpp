@@ -23,10 +23,22 @@ struct CellPlace {
   std::size_t column = 0;
 };
 
+struct CellRange {
+  CellPlace first;
+  CellPlace last;
+
+  [[nodiscard]] bool contains(CellPlace place) const {
+    return place.row >= first.row && place.row <= last.row && place.column >= first.column &&
+           place.column <= last.column;
+  }
+};
+
 /// "C" for 3.
 std::string column_letters(std::size_t column);
 /// The place of "C7", if it is on a sheet.
 std::optional<CellPlace> parse_cell_place(std::string_view name);
+/// Of "B4:G9", from the top left to the bottom right.
+std::optional<CellRange> parse_cell_range(std::string_view name);
 /// Nothing but digits.
 std::optional<std::size_t> parse_index(std::string_view text);
 

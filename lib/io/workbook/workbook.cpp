@@ -177,8 +177,8 @@ Sheet Workbook::read(const SheetEntry& entry) {
   return sheet;
 }
 
-std::vector<MergedCells> Workbook::scan(const SheetEntry& entry,
-                                        const std::function<bool(SheetRow)>& visit) {
+std::vector<CellRange> Workbook::scan(const SheetEntry& entry,
+                                      const std::function<bool(SheetRow)>& visit) {
   std::size_t previous = 0;
   const auto take = [&](pugi::xml_node node) {
     SheetRow row = read_row(node, previous, entry);
@@ -186,12 +186,9 @@ std::vector<MergedCells> Workbook::scan(const SheetEntry& entry,
     return row.cells.empty() || visit(std::move(row));
   };
   const pugi::xml_document rest = read_xml_part(archive_, entry.part, {"sheetData", "row", take});
-  std::vector<MergedCells> merges;
+  std::vector<CellRange> merges;
   for_elements(child_element(rest.document_element(), "mergeCells"), "mergeCell", [&](auto merge) {
-    const std::string_view range = attribute_text(merge, "ref");
-    const auto first = parse_cell_place(range.substr(0, range.find(':')));
-    const auto last = parse_cell_place(range.substr(range.find(':') + 1));
-    if (first && last) merges.push_back({*first, *last});
+    if (const auto range = parse_cell_range(attribute_text(merge, "ref"))) merges.push_back(*range);
   });
   return merges;
 }

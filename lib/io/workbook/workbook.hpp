@@ -34,8 +34,7 @@ class Workbook {
   Sheet read(const SheetEntry& entry);
   /// Visits the rows that hold something, for as long as the visitor returns true. If that is to
   /// the end, it returns the merged cells.
-  std::vector<MergedCells> scan(const SheetEntry& entry,
-                                const std::function<bool(SheetRow)>& visit);
+  std::vector<CellRange> scan(const SheetEntry& entry, const std::function<bool(SheetRow)>& visit);
 
  private:
   enum class Content { empty, filled, damaged };

@@ -161,8 +161,10 @@ class FrameBuilder {
     const EntryFormat shown = entry_format(plan, largest);
     lxw_format* entry = allocated(workbook_add_format(book_.get()));
     format_set_num_format(entry, shown.code.c_str());
-    for (std::size_t i = bands.top; i <= last_row; ++i)
-      check(worksheet_write_blank(sheet_, i, last_column, entry));
+    for (std::size_t i = bands.top; i <= last_row; ++i) {
+      for (const std::size_t j : {bands.left, last_column})
+        check(worksheet_write_blank(sheet_, i, j, entry));
+    }
 
     const std::size_t header_width = write_header(bands);
     write_row_labels(bands);

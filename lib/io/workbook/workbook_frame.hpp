@@ -26,7 +26,7 @@ struct SheetPlan {
 };
 
 /// An .xlsx file from libxlsxwriter with all but the entries: labels, formats, panes, colours and
-/// the summary. Each row of entries has one blank cell, in its last column and in their format.
+/// the summary. Each row of entries has just its first and last cells, blank but in their format.
 std::string workbook_frame(const std::filesystem::path& path, std::span<const SheetPlan> plans,
                            const Table& labels, const Presentation& presentation);
 

@@ -7,6 +7,7 @@
 
 #include "io/text_reader.hpp"
 #include "io/workbook/sheet_grid.hpp"
+#include "io/workbook/table_bounds.hpp"
 #include "io/workbook/workbook.hpp"
 
 namespace svip::detail {
@@ -85,15 +86,38 @@ const SheetEntry* sheet_called(const Workbook& book, const std::string& name) {
   return found == sheets.end() ? nullptr : &*found;
 }
 
-const SheetEntry& choose_sheet(Workbook& book, const Dialect& dialect, InputFile& file) {
-  const bool is_in_path = !file.named_sheet().empty();
-  const std::string& name = is_in_path ? file.named_sheet() : dialect.sheet;
+struct SheetRequest {
+  std::string name;
+  std::optional<CellRange> range{};
+};
+
+/// A name, or a reference as a formula has it: 'My sheet'!$B$4:$G$9. No sheet's name has a colon.
+SheetRequest parse_sheet_request(const std::string& text, const InputFile& file) {
+  if (text.find(':') == std::string::npos) return {text};
+  const std::size_t mark = text.rfind('!');
+  std::string cells = text.substr(mark + 1);
+  std::erase(cells, '$');
+  SheetRequest request{text.substr(0, mark), parse_cell_range(cells)};
+  if (mark == 0 || mark == std::string::npos || !request.range) {
+    reject(in_file(file.name()), "{} is neither a sheet's name nor a range such as Sheet1!B4:G9",
+           excerpt(text));
+  }
+  std::string& name = request.name;
+  if (name.size() > 2 && name.starts_with('\'') && name.ends_with('\'')) {
+    name = name.substr(1, name.size() - 2);
+    replace_all(name, "''", '\'');
+  }
+  return request;
+}
+
+const SheetEntry& choose_sheet(Workbook& book, const std::string& name, bool may_lack_it,
+                               InputFile& file) {
   const std::string absence = fmt::format("it has no sheet {}", excerpt(name));
   if (const SheetEntry* entry = name.empty() ? nullptr : sheet_called(book, name)) {
     if (!entry->part.empty()) return *entry;
     reject_sheet(book, file, fmt::format("sheet {} has no cells", excerpt(name)));
   }
-  if (!name.empty() && (is_in_path || !dialect.may_lack_sheet)) reject_sheet(book, file, absence);
+  if (!name.empty() && !may_lack_it) reject_sheet(book, file, absence);
 
   const std::vector<SheetCandidate> candidates = candidate_sheets(book);
   const auto best = std::ranges::max_element(candidates, {}, &SheetCandidate::content);
@@ -113,8 +137,12 @@ const SheetEntry& choose_sheet(Workbook& book, const Dialect& dialect, InputFile
 
 CellGrid read_workbook_cells(InputFile& file, const Dialect& dialect) {
   Workbook book(file);
-  const SheetEntry& entry = choose_sheet(book, dialect, file);
+  const bool is_in_path = !file.named_sheet().empty();
+  const auto [name, range] =
+      parse_sheet_request(is_in_path ? file.named_sheet() : dialect.sheet, file);
+  const SheetEntry& entry = choose_sheet(book, name, dialect.may_lack_sheet && !is_in_path, file);
   Sheet sheet = book.read(entry);
+  if (range && &entry == sheet_called(book, name)) crop(sheet.rows, *range);
   file.sheet().name = excerpt(entry.name);
   return grid_of_sheet(std::move(sheet), book.texts(), dialect.decimal, file);
 }
@@ -131,6 +159,10 @@ InputError error_in_sheet(const InputFile& file, const InputError& error) {
     place += fmt::format(", row {}", details.line);
   }
   if (details.option == "delimiter") details.option = "labels";
+  if (sheet.has_several_blocks) {
+    details.reason +=
+        "; if the sheet holds more than the table, end the path with its range, like #Sheet1!B4:G9";
+  }
   if (!sheet.rivals.empty()) {
     details.reason += fmt::format("; there are also numbers in {}", sheet.rivals);
     details.option = "sheet";

@@ -41,7 +41,7 @@ void append_entry(std::string& xml, double value, const SheetPlan& plan) {
   }
 }
 
-/// Copies a sheet's frame, with each row of entries in the place of its blank cell.
+/// Copies a sheet's frame, with each row of entries in the place of its blank cells.
 void write_filled_sheet(ZipWriter& archive, std::string_view frame, const SheetPlan& plan,
                         const LabelBands& bands, const std::string& name) {
   const arma::mat& values = plan.values;
@@ -50,10 +50,12 @@ void write_filled_sheet(ZipWriter& archive, std::string_view frame, const SheetP
     openings.push_back("<c r=\"" + column_letters(bands.left + j));
   std::string xml;
   for (std::size_t i = 0; i < values.n_rows && !openings.empty(); ++i) {
-    const std::size_t start = frame.find(fmt::format("{}{}\"", openings.back(), bands.top + i + 1));
-    const std::size_t end = frame.find("/>", start);
+    const std::string row = fmt::format("{}\"", bands.top + i + 1);
+    const std::size_t start = frame.find(openings.front() + row);
+    const std::size_t last = frame.find(openings.back() + row, start);
+    const std::size_t end = frame.find("/>", last);
     if (end == std::string_view::npos) reject_broken_frame(name);
-    const std::size_t after_letters = start + openings.back().size();
+    const std::size_t after_letters = last + openings.back().size();
     const std::string_view row_and_style = frame.substr(after_letters, end - after_letters);
     xml = frame.substr(0, start);
     for (std::size_t j = 0; j < values.n_cols; ++j)
