@@ -1,6 +1,6 @@
 find_package(benchmark REQUIRED)
 
-add_executable(svip_bench main.cpp yardsticks.cpp phases.cpp solves.cpp chromosome.cpp)
+add_executable(svip_bench main.cpp yardsticks.cpp phases.cpp solves.cpp chromosome.cpp loadings.cpp)
 svip_configure(svip_bench)
 target_include_directories(svip_bench PRIVATE "${PROJECT_SOURCE_DIR}")
 target_link_libraries(svip_bench PRIVATE svip::svip benchmark::benchmark)

@@ -18,6 +18,7 @@ int main(int argc, char** argv) {
   svip::bench::register_phases();
   svip::bench::register_solves();
   svip::bench::register_chromosome();
+  svip::bench::register_loadings();
   benchmark::RunSpecifiedBenchmarks();
   benchmark::Shutdown();
 }

@@ -70,6 +70,7 @@ benchmark::internal::Benchmark* add_timed_by_hand(
 void register_phases();
 void register_solves();
 void register_chromosome();
+void register_loadings();
 /// Each NAME.npy of the folder, with any of NAME.lower.npy, .upper.npy, .fixed.npy, .weights.npy.
 void register_jobs(const std::filesystem::path& folder);
 

@@ -57,6 +57,43 @@ BOOST_AUTO_TEST_CASE(real_matrices_reach_their_distances) {
   }
 }
 
+BOOST_AUTO_TEST_CASE(real_matrices_get_nearer_with_each_rank_and_factor) {
+  if (!has_shared_folder()) return;
+  const Path folder = shared("data/correlation");
+  for (const auto& row : csv_rows(folder / "answers.csv")) {
+    if (row[0].ends_with(".gz") || !row[1].empty()) continue;
+    const arma::mat C = read_matrix(folder / row[0]).values;
+    double previous = inf;
+    for (arma::uword k = 1; k < C.n_rows; k = k < 12 ? k + 1 : std::max(k + 1, C.n_rows - 1)) {
+      BOOST_TEST_INFO_SCOPE(row[0] << " with " << k << " columns");
+      const Calibration low{.matrix = C, .rank = k};
+      const Calibration factored{.matrix = C, .factors = k};
+      const CalibrationResult by_rank = calibrate(low);
+      const CalibrationResult by_factors = calibrate(factored);
+      verify_stationary(low, by_rank);
+      verify_stationary(factored, by_factors);
+      BOOST_TEST(by_rank.distance <= previous * (1.0 + 1e-6));
+      BOOST_TEST(by_factors.distance <= by_rank.distance * (1.0 + 1e-6) + 1e-7);
+      previous = by_rank.distance;
+    }
+    // The nearest valid matrix is singular.
+    BOOST_TEST(meets(previous, row[2]), row[0]);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(ranks_reach_the_distances_of_gao_and_sun) {
+  // Their Table 1 (2010), with half a unit of each last digit.
+  const arma::mat table{{2, 156.4, 5e-2},  {5, 78.83, 5e-3},  {10, 38.68, 5e-3},
+                        {20, 15.71, 5e-3}, {50, 4.139, 5e-4}, {100, 1.467, 5e-4}};
+  const arma::mat C = 0.5 + 0.5 * arma::toeplitz(arma::exp(-0.05 * arma::regspace(0.0, 499.0)).eval());
+  for (arma::uword k = 0; k < table.n_rows; ++k) {
+    const Calibration problem{.matrix = C, .rank = static_cast<arma::uword>(table(k, 0))};
+    const CalibrationResult result = calibrate(problem);
+    verify_stationary(problem, result);
+    BOOST_TEST(std::abs(result.distance - table(k, 1)) <= table(k, 2), result.distance);
+  }
+}
+
 BOOST_AUTO_TEST_CASE(the_general_metric_steps_match_the_reference) {
   if (!has_shared_folder()) return;
   const auto reference = nlohmann::json::parse(contents(shared("reference/general-metric.json")));

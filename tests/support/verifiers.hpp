@@ -10,6 +10,8 @@ namespace svip::testing {
 void verify_valid(const Calibration& problem, const CalibrationResult& result);
 /// Also solved, and within 1e-6 of the lower bound that its multiplier proves.
 void verify_optimal(const Calibration& problem, const CalibrationResult& result);
+/// With `rank` or `factors`: solved and valid, the product of its loadings, and stationary to 1e-5.
+void verify_stationary(const Calibration& problem, const CalibrationResult& result);
 
 /// Feasibility, stationarity and the duality gap, to 1e-6; or the certificate.
 void verify(const QuadraticProgram& program, const QuadraticResult& result, Status expected);

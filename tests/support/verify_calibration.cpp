@@ -100,4 +100,39 @@ void verify_optimal(const Calibration& problem, const CalibrationResult& result)
   BOOST_TEST(result.lower_bound <= bound * (1.0 + 1e-7) + 1e-8);
 }
 
+void verify_stationary(const Calibration& problem, const CalibrationResult& result) {
+  BOOST_TEST_REQUIRE(result.status == Status::solved, result.message);
+  verify_valid(problem, result);
+  BOOST_TEST_REQUIRE(result.loadings.n_cols == problem.rank.value_or(problem.factors.value_or(0)));
+  const WrittenOut full(problem, result);
+  const arma::vec root = arma::sqrt(full.X.diag());
+  const arma::mat unit = root * root.t();
+  const arma::mat F = result.loadings.each_col() / arma::sqrt(result.matrix.diag());
+  const arma::vec uniqueness = 1.0 - arma::sum(arma::square(F), 1);
+  BOOST_TEST(difference(full.X / unit, F * F.t() + arma::diagmat(uniqueness)) <= 1e-12);
+  BOOST_TEST(uniqueness.min() >= -1e-14);
+  if (problem.rank) BOOST_TEST(uniqueness.max() <= 1e-12);
+
+  // The distance's slopes with a unit diagonal, plus the forces of the bounds that are met.
+  const arma::mat weights = arma::square(full.W % unit);
+  arma::mat slopes = weights % (full.X - full.C) / unit;
+  const arma::mat forces = result.multiplier % unit - slopes;
+  const arma::uvec pressed =
+      arma::find((full.X >= full.upper - 1e-5 * unit) % (forces > 0.0) +
+                 (full.X <= full.lower + 1e-5 * unit) % (forces < 0.0));
+  slopes(pressed) += forces(pressed);
+  const bool has_free_lengths = problem.rank && problem.diagonal == Diagonal::free;
+  if (!has_free_lengths) slopes.diag().zeros();
+  const arma::mat gradient = slopes * F;
+  const arma::vec scales = arma::sum(weights % arma::clamp(arma::abs(full.C / unit), 1.0, inf), 1);
+  for (arma::uword i = 0; i < F.n_rows; ++i) {
+    // A row on its sphere may be pushed along itself, and one on the surface of its ball outwards.
+    double along = arma::dot(gradient.row(i), F.row(i));
+    const double room = uniqueness[i] - result.eigenvalue_floor / full.X(i, i);
+    if (has_free_lengths || (problem.factors && (along > 0.0 || room > 1e-5))) along = 0.0;
+    if (along != 0.0) along /= 1.0 - uniqueness[i];
+    BOOST_TEST(arma::norm(gradient.row(i) - along * F.row(i)) <= 1e-5 * scales[i] + 1e-300);
+  }
+}
+
 }  // namespace svip::testing
