@@ -33,7 +33,7 @@ void RowNewton::linearise() {
   // Its passes over the matrix cost about as much as this many products.
   products_ += 3;
   misfit_.differentiate();
-  slope_norm_ = norm(misfit_.slopes());
+  slope_norm_ = norm(View(misfit_.slopes()));
   space_.build(misfit_, rows_);
   measure();
 }
