@@ -12,3 +12,7 @@ target_link_libraries(paper_table PRIVATE svip::svip)
 add_executable(resolves resolves.cpp)
 svip_configure(resolves)
 target_link_libraries(resolves PRIVATE svip::svip)
+
+add_executable(calls calls.cpp)
+svip_configure(calls)
+target_link_libraries(calls PRIVATE svip::svip)
