@@ -3,7 +3,6 @@
 #include "models/precision/column_sums.hpp"
 
 namespace svip::detail::sparse_inverse {
-long g_rounds; double knob(const char* n, double d) { const char* v = getenv(n); return v ? atof(v) : d; } // DEBUG
 
 double ColumnAscent::Regression::size() const {
   return 1.0 + sum_of(coefficients.size(), [&](std::size_t k) { return std::abs(coefficients[k]); });
@@ -30,7 +29,7 @@ ColumnAscent::ColumnAscent(const Component& component, const arma::mat& K)
 
 ColumnAscent::Sweep ColumnAscent::sweep(arma::mat& W, double accuracy, const Deadline& deadline) {
   // An error e in V b moves the unexplained variance by up to 2 e |b|, which must not use it up.
-  static double safe_share = knob("SAFE", 0.1);
+  constexpr double safe_share = 0.1;
   const std::size_t n = component_.order();
   Sweep sweep;
   for (std::size_t j = 0; j < n && deadline.leaves({}); ++j) {
@@ -76,7 +75,6 @@ void ColumnAscent::regress(const arma::mat& W, std::size_t j, double tolerance) 
 }
 
 void ColumnAscent::solve_on_support(const arma::mat& W, std::size_t j, double tolerance) {
-  ++g_rounds; // DEBUG
   const std::size_t count = fit_.support.size();
   const std::uint32_t* support = fit_.support.data();
   lasso_.resize(count);
@@ -104,7 +102,7 @@ void ColumnAscent::solve_on_support(const arma::mat& W, std::size_t j, double to
 
 bool ColumnAscent::widen_support(std::size_t j, double tolerance) {
   // Under a common factor all variables break their bounds at first, and a few mend that.
-  static std::size_t least_intake = knob("INTAKE", 16);
+  constexpr std::size_t least_intake = 16;
   const std::size_t n = component_.order();
   for_entries(n, [excess = excess_.data(), w = column_.data(), s = component_.S.colptr(j),
                   a = component_.A.colptr(j)](std::size_t i) {

@@ -5,7 +5,6 @@
 #include "svip/set.hpp"
 
 namespace svip::detail::sparse_inverse {
-double knob(const char* n, double d); extern long g_rounds, g_cg, g_cd, g_direct, g_safe, g_face; // DEBUG
 
 ComponentSolver::ComponentSolver(const Component& component, Goal goal, PrecisionPoint start)
     : component_(component), goal_(goal), start_(std::move(start)) {}
@@ -38,13 +37,12 @@ void ComponentSolver::begin() {
 
 void ComponentSolver::step(const Deadline& deadline) {
   // Errors of this share of the last change do not slow the sweeps, nor mislead extrapolation.
-  static double inexactness = knob("ETA", 0.01);
+  constexpr double inexactness = 0.01;
   // After so many, the lassos are as exact as they can be.
   constexpr int most_setbacks = 8;
   const double accuracy = inexactness * last_change_ * std::pow(0.01, setbacks_);
   const ColumnAscent::Sweep sweep = ascent_->sweep(W_, accuracy, deadline);
   ++sweeps_;
-  if (knob("V", 0)) { fprintf(stderr, "%ld change %.2e size %.3g shift %.3e blocked %d | rounds %ld cd %ld face %ld cg %ld direct %ld safe %ld t %.3f\n", sweeps_, sweep.change, sweep.total_size, W_[0] - 1, sweep.is_blocked, g_rounds, g_cd, g_face, g_cg, g_direct, g_safe, clock() * 1e-6); g_rounds = g_cg = g_cd = g_direct = g_safe = g_face = 0; } // DEBUG
   is_assessed_ = false;
   if (!deadline.leaves({})) return;
 
@@ -55,7 +53,7 @@ void ComponentSolver::step(const Deadline& deadline) {
     raise_diagonal();
   } else if (state_ == State::seeking) {
     // Lowering it before W is near the centre would jam W against the edge of the cone.
-    static double settled_growth = knob("GROW", 0.05);
+    constexpr double settled_growth = 0.05;
     const bool is_centred = std::abs(sweep.total_size - last_size_) < settled_growth * last_size_;
     if (is_centred || sweeps_ == 1) lower_diagonal();
   } else {
@@ -83,10 +81,9 @@ void ComponentSolver::raise_diagonal() {
 /// The method of centres: the sweeps push the least eigenvalue up, and most of it is then taken off
 /// the diagonal. If the diagonal cannot come down to 1, K grows along a certificate.
 void ComponentSolver::lower_diagonal() {
-  static double taken_share = knob("TAKE", 0.8);
+  constexpr double taken_share = 0.8;
   const LowestMode mode = lowest_mode(W_);
   const double excess = W_.at(0, 0) - 1.0;
-  if (knob("V", 0)) fprintf(stderr, "  lowest %.3e\n", mode.value); // DEBUG
   if (taken_share * mode.value >= excess && mode.value - excess > least_eigenvalue) {
     W_.diag().ones();
     state_ = State::ascending;
@@ -104,15 +101,15 @@ void ComponentSolver::lower_diagonal() {
 
 /// An assessment costs as much as several sparse sweeps, so it waits until it is likely to pass.
 void ComponentSolver::judge(const ColumnAscent::Sweep& sweep) {
-  static double first_guess = knob("FIRST", 3.0);
+  // The gap is about a third of the change times the size of K.
+  constexpr double first_guess = 3.0;
   const bool is_at_rest =
       sweep.change <= sweep.rounding || stall_watch_.has_stalled(sweeps_, sweep.change);
   const double due = change_to_assess_.value_or(first_guess * goal_.gap / sweep.total_size);
-  if (sweep.change > due && !is_at_rest && !knob("ALL", 0)) return;
+  if (sweep.change > due && !is_at_rest) return;
 
   const double earlier = shortfall();
   const bool is_definite = adopt(assess(component_, ascent_->precision()));
-  if (knob("V", 0)) fprintf(stderr, "  gap %.2e slack %.2e primal %.2e dual %.2e ratio %.3g t %.3f\n", assessment_.gap(), assessment_.slack, assessment_.primal, assessment_.dual, assessment_.slack / sweep.change / sweep.total_size, clock() * 1e-6); // DEBUG
   if (is_definite && meets_goal() && (shortfall() <= 1.0 || shortfall() >= earlier || is_at_rest)) {
     return finish(State::solved);
   }
@@ -123,11 +120,11 @@ void ComponentSolver::judge(const ColumnAscent::Sweep& sweep) {
 
 void ComponentSolver::extrapolate(const ColumnAscent::Sweep& sweep) {
   // Sweeps that contract faster than this gain less than the history costs.
-  static double slow_rate = knob("SLOW", 0.3);
-  static std::size_t memory = knob("MEM", 6);
+  constexpr double slow_rate = 0.3;
+  constexpr std::size_t memory = 6;
   const std::size_t n = component_.order();
   if (!anderson_) {
-    if (sweeps_ < knob("FROM", 3) || sweep.change < slow_rate * last_change_) return;
+    if (sweeps_ < 3 || sweep.change < slow_rate * last_change_) return;
     anderson_ = std::make_unique<Anderson>(packed_size(n), memory);
     packed_ = packed_image_ = pack_symmetric(W_);
     return;
@@ -142,7 +139,6 @@ void ComponentSolver::extrapolate(const ColumnAscent::Sweep& sweep) {
   // The least eigenvalue of W is about 1 / |K| or more, so a short jump needs no test.
   const bool is_short = distance(packed_, packed_image_) * sweep.column_size < 0.5;
   if (is_short || log_determinant(W_)) return;
-  if (knob("V", 0)) fprintf(stderr, "  indefinite\n"); // DEBUG
   packed_ = packed_image_;
   unpack(packed_);
   anderson_->reset();

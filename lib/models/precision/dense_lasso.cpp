@@ -4,12 +4,10 @@
 #include "models/precision/column_sums.hpp"
 
 namespace svip::detail::sparse_inverse {
-long g_cg, g_cd, g_direct, g_safe, g_face; // DEBUG
 
 void DenseLasso::resize(std::size_t order) {
   order_ = order;
-  lead_ = order;
-  if (gram_.size() < lead_ * order) gram_.resize(lead_ * order);
+  if (gram_.size() < order * order) gram_.resize(order * order);
   columns_.resize(order);
   for (std::size_t k = 0; k < order; ++k) columns_[k] = gram_column(k);
   for (std::vector<double>* vector :
@@ -39,7 +37,6 @@ double DenseLasso::violation() const {
 }
 
 void DenseLasso::descend_by_coordinates() {
-  ++g_cd; // DEBUG
   for (std::size_t i = 0; i < order_; ++i) {
     const double curvature = columns_[i][i];
     const double pull = residual_[i] + curvature * x[i];
@@ -53,7 +50,6 @@ void DenseLasso::descend_by_coordinates() {
 /// minimum all leave the face at once. That nearly always descends; if not, the step ends at the
 /// first crossing, which always does.
 void DenseLasso::descend_on_face(double tolerance) {
-  ++g_face; // DEBUG
   const auto force = [&](std::size_t i) { return x[i] == 0.0 ? 0.0 : std::copysign(a[i], x[i]); };
   for (std::size_t i = 0; i < order_; ++i) {
     face_[i] = x[i] == 0.0 ? 0.0 : 1.0;
@@ -81,7 +77,6 @@ void DenseLasso::descend_on_face(double tolerance) {
     x = trial_;
     return;
   }
-  ++g_safe; // DEBUG
   combine_columns(columns_, safe_, image_);
   add_column(residual_, -1.0, image_.data());
   add_column(x, 1.0, safe_.data());
@@ -126,7 +121,6 @@ void DenseLasso::solve_face(double tolerance) {
     for (std::size_t i = 0; i < order_; ++i) {
       direction_[i] = face_[i] * descent_[i] + kept * direction_[i];
     }
-    ++g_cg; // DEBUG
     combine_columns(columns_, direction_, image_);
     const double curvature = dot(direction_, image_);
     if (!(curvature > 0.0)) return;
@@ -137,7 +131,6 @@ void DenseLasso::solve_face(double tolerance) {
 }
 
 void DenseLasso::solve_face_directly() {
-  ++g_direct; // DEBUG
   factor_.resize(order_ * order_);
   for (std::size_t j = 0; j < order_; ++j) {
     double* column = &factor_[j * order_];

@@ -15,7 +15,7 @@ class DenseLasso {
  public:
   /// The caller then fills in G, s, a and a start x.
   void resize(std::size_t order);
-  [[nodiscard]] double* gram_column(std::size_t k) { return &gram_[k * lead_]; }
+  [[nodiscard]] double* gram_column(std::size_t k) { return &gram_[k * order_]; }
 
   /// Until no optimality condition errs by more than the tolerance, or progress ends.
   void minimise(double tolerance);
@@ -38,7 +38,6 @@ class DenseLasso {
   void keep_safe_step();
 
   std::size_t order_ = 0;
-  std::size_t lead_ = 0;
   std::vector<double> gram_;
   std::vector<const double*> columns_;
   std::vector<double> residual_;  // s - Gx
