@@ -1,6 +1,6 @@
 #include "svip/precision.hpp"
 
-#include "support/testing.hpp"
+#include "tests/support/testing.hpp"
 
 namespace svip::testing {
 namespace {
