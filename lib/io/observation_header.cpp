@@ -145,7 +145,9 @@ class ObservationHeaderFinder {
     if (!row.has_number() || at + 2 > rows_.size() || is_dated(row) ||
         row.texts.size() < row.filled)
       return false;
-    const bool has_corner = row.text.first && is_index_name(row.texts[0]);
+    // pandas gives the index's name a row of its own, under the last level.
+    const CellRow& corner = rows_[at + 1].filled == 1 && top < end ? rows_[at + 1] : row;
+    const bool has_corner = corner.text.first && is_index_name(corner.texts[0]);
     const bool is_named_above = top < end && rows_[end - 1].filled >= width_;
     if (top < end && names_each_once(rows_[end - 1]) && (is_named_above || !has_corner))
       return false;

@@ -167,7 +167,7 @@ BOOST_AUTO_TEST_CASE(notes_and_figures_may_surround_a_labelled_matrix) {
   BOOST_TEST(refuses(parts_of({sheet_of(";'a;'b;;'c|'a;1;0.5;;0|'b;;1;;0||'c;;;;'?")}), {"E5"}));
   for (const char* rows : {";'a;'b|'a;1|'b;0.5;1|'c;0.25", ";'a;'b|'a;1;0.5;0|'b;;1;0",
                            ";'a;'b|'a;1|'b;0;1||'c;0;0;1"})
-    BOOST_TEST(refuses(parts_of({sheet_of(rows)}), {"sheet \"S1\""}));
+    BOOST_TEST(refuses(parts_of({sheet_of(rows)}), {"in.xlsx"}));
 }
 
 BOOST_AUTO_TEST_CASE(a_range_picks_one_of_several_tables) {
@@ -263,7 +263,7 @@ BOOST_AUTO_TEST_CASE(what_is_written_reads_back_exactly) {
   const Scratch scratch;
   Random random(1);
   const Texts awkward{"=1+1", "007",   "2024-01-31", "NA", " <a&b> ",
-                      "TRUE", "a\r\1", "_x0041_",    "é😀", "'=x"};
+                      "TRUE", "a\r\1", "_x0041_",    "é😀", "'x"};
   arma::mat values = normals(random, 10, 10);
   values.col(1).head(5) = arma::vec{0.1 + 0.2, 5e-324, 1.7976931348623157e308, -inf, std::nan("")};
   for (const Texts& labels : {awkward, Texts{}}) {

@@ -101,7 +101,7 @@ BOOST_AUTO_TEST_CASE(a_singular_sample_correlation_with_missing_entries_is_solve
   const CalibrationResult result = calibrate(problem, {.max_iterations = 1000});
   BOOST_TEST(result.status == Status::solved);
   verify_valid(problem, result);
-  BOOST_TEST(mentions(result.warnings.at(0), {"lower bound"}));
+  BOOST_TEST(mentions(result.warnings.at(1), {"lower bound"}));
   // At this rank the other entries determine the missing ones.
   BOOST_TEST(difference(result.matrix, sample) < 1e-6);
 }

@@ -235,8 +235,8 @@ BOOST_AUTO_TEST_CASE(refused_settings_are_named) {
     problem.matrix.eye(4, 4);
     return rejects([&] { static_cast<void>(calibrate(problem, options)); }, parts);
   };
-  BOOST_TEST(refuses({.rank = 0}, {"`rank`", "at least 1"}));
-  BOOST_TEST(refuses({.factors = 0}, {"`factors`", "at least 1"}));
+  BOOST_TEST(refuses({.rank = 0}, {"rank is 0", "at least 1"}));
+  BOOST_TEST(refuses({.factors = 0}, {"factors is 0", "at least 1"}));
   BOOST_TEST(refuses({.rank = 2, .factors = 2}, {"`rank`", "`factors`"}));
   BOOST_TEST(refuses({.min_eigenvalue = 0.1, .rank = 2}, {"`rank`", "`min_eigenvalue`"}));
   BOOST_TEST(refuses({.factors = 1}, {"`factors`", "`method`"}, {.method = Method::descent}));

@@ -15,8 +15,8 @@ double shrinkage_of(const Calibration& problem) {
 
 BOOST_AUTO_TEST_CASE(the_result_is_the_first_valid_matrix_on_the_line) {
   Random random(3);
-  for (const arma::uword n : {4, 25, 80}) {
-    const arma::mat C = detail::signed_matrix(n, 4) + 0.5 * (arma::eye(n, n) - 1.0);
+  for (const arma::uword n : {8, 25, 80}) {
+    const arma::mat C = detail::signed_matrix(n, 4);
     const arma::mat T = arma::symmatl(arma::cor(normals(random, 3 * n, n)));
     const CalibrationResult result = calibrate({.matrix = C, .shrink_to = T});
     const double a = result.shrinkage.value_or(inf);

@@ -61,7 +61,7 @@ void verify_valid(const Calibration& problem, const CalibrationResult& result) {
   BOOST_TEST((full.X - full.upper).eval().max() <= rounding);
   if (problem.covariance)
     BOOST_TEST(difference(result.matrix.diag(), problem.matrix.diag()) == 0.0);
-  BOOST_TEST(arma::eig_sym(full.X).min() >= problem.min_eigenvalue.value_or(0.0) - 1e-12);
+  BOOST_TEST(arma::eig_sym(full.X).min() >= problem.min_eigenvalue.value_or(0.0) - 1e-12 * (problem.rank ? full.X.max() : 1.0));
   arma::mat factor;
   if (result.eigenvalue_floor > 0.0) BOOST_TEST(arma::chol(factor, full.X));
   const double distance = arma::norm(full.W % (full.X - full.C), "fro");

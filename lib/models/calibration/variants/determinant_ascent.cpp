@@ -179,7 +179,8 @@ class DeterminantAscent {
       const double before = residual_;
       S_ = std::move(trial);
       invert();
-      is_centred_ = length == 1.0;
+      // The gain is Newton's decrement squared. It stays near 1 while an eigenvalue is doubling.
+      is_centred_ = length == 1.0 && gain < 0.5;
       return gain > rounding || residual_ < before;
     }
     return false;
@@ -198,7 +199,7 @@ class DeterminantAscent {
   double shift_ = 0.0;
   double value_ = 0.0;
   double residual_ = infinity;
-  bool is_centred_ = false;  // the last step was a whole one
+  bool is_centred_ = false;  // near the maximum for this shift
 };
 
 }  // namespace
