@@ -9,10 +9,12 @@ usage() {
 usage: ./build.sh run ARGS...       the svip command
        ./build.sh mpi P ARGS...     svip-mpi on P processes of this machine
        ./build.sh test [ARGS...]    the tests; ARGS go to ctest
+       ./build.sh wheel            a Python wheel that needs no Debian package; prints its path
        ./build.sh bench [ARGS...]   the benchmarks; ARGS go to Google Benchmark
        ./build.sh table [MAX_N]     the paper's Table 1, beside our counts
        ./build.sh peers NAME ARGS...  bench/peers/NAME.py: calibration, control, denoising, dependent,
-                                      game, mpi, obstacle, pagerank, precision, programs or robust_pca
+                                      game, mpi, obstacle, pagerank, precision, programs,
+                                      python_calls or robust_pca
        ./build.sh install-packages NAME...
 TEXT
   exit 2
@@ -37,7 +39,7 @@ make_targets() {
     libcli11-dev nlohmann-json3-dev libfmt-dev zlib1g-dev libpugixml-dev libminizip-dev \
     libxlsxwriter-dev libboost-test-dev libbenchmark-dev
   if [ ! -f "$build/Makefile" ] && [ ! -f "$build/build.ninja" ]; then
-    cmake -S "$root" -B "$build" >&2
+    cmake -S "$root" -B "$build" ${without_gpl:+-DSVIP_GPL=OFF} >&2
   fi
   # Progress is shown only when something is compiled.
   cmake --build "$build" --parallel "$(nproc)" --target "$@" </dev/null |
@@ -51,6 +53,13 @@ install_mpi() {
     cmake -S "$root" -B "$build" >&2
   fi
 }
+
+# The usual tree serves if it has no GPL code.
+make_wheel() (
+  grep -qs '^SVIP_GPL:BOOL=OFF' "$build/CMakeCache.txt" || build=$root/build-no-gpl
+  without_gpl=1 make_targets svip_command
+  "$root/bindings/python/make_wheel.sh" "$build" "$root/dist"
+)
 
 [ $# -gt 0 ] || usage
 action=$1
@@ -73,6 +82,7 @@ case $action in
     make_targets svip_tests svip_snippets released_program
     exec ctest --test-dir "$build" --output-on-failure --no-tests=error --parallel "$(nproc)" "$@"
     ;;
+  wheel) make_wheel ;;
   bench)
     make_targets svip_bench
     exec "$build/bench/svip_bench" "$@"
@@ -95,6 +105,12 @@ case $action in
     [ "$1" != precision ] || install_packages r-base-core r-cran-glasso
     [ -d "$build/venv" ] || python3 -m venv "$build/venv"
     "$build/venv/bin/pip" install --quiet -r "$root/bench/peers/requirements.txt" >&2
+    if [ "$1" = python_calls ]; then
+      install_packages r-base-dev r-cran-matrix python3-dev
+      make_targets calls
+      "$build/venv/bin/pip" install --quiet -c "$root/bindings/python/constraints.txt" cvxpy rpy2 >&2
+      "$build/venv/bin/pip" install --quiet --force-reinstall --no-deps "$(make_wheel)" >&2
+    fi
     exec "$build/venv/bin/python" "$root/bench/peers/$1.py" "${@:2}"
     ;;
   install-packages) install_packages "$@" ;;

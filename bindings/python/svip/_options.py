@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from typing import Any, Literal, NamedTuple, TypedDict
 
-from ._arrays import Record
+from ._arrays import Record, to_scipy
 from ._parts import map_recipe
 from ._results import Residuals
 
@@ -49,7 +49,13 @@ class Options(TypedDict, total=False):
 
 def _told_progress(callback: Callable[[Progress], object]) -> Callable[..., bool]:
     def tell(iteration: int, residuals: Record, seconds: float, current: Any) -> bool:
-        answer = callback(Progress(iteration, Residuals(**residuals), seconds, current))
+        def point() -> Record:
+            return {
+                name: to_scipy(value) if isinstance(value, tuple) else value
+                for name, value in current().items()
+            }
+
+        answer = callback(Progress(iteration, Residuals(**residuals), seconds, point))
         return answer is None or bool(answer)
 
     return tell

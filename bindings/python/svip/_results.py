@@ -126,7 +126,8 @@ class Result:
 
     def facts(self) -> dict[str, str]:
         """The lines of the command's summary."""
-        return {name: in_python_terms(text) for name, text in self._part_of_report("facts")}
+        lines = [("status", self.status), *self._part_of_report("facts")]
+        return {name: in_python_terms(text) for name, text in lines}
 
     def to_dict(self) -> dict[str, Any]:
         """The object that the command prints with `--json`."""

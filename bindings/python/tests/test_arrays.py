@@ -143,7 +143,7 @@ def test_numpy_alone_is_enough(run_python):
         import sys
         sys.modules.update(pandas=None, scipy=None, statsmodels=None, typing_extensions=None)
         import svip, svip.compat
-        table = svip.LabelledMatrix([[1, 2], [2, 1]], ["bond", "gold"])
+        table = svip.LabelledMatrix([[1, 1.4], [1.4, 1]], ["bond", "gold"])
         result = svip.calibrate(table, upper=0.5)
         print(result.matrix[0, 1], result.labels[1], "gold" in result.report())
         print(svip.solve(svip.QuadraticProgram(P=[[2]], q=[-4])).x.round(4))

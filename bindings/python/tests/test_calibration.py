@@ -47,7 +47,7 @@ def test_a_covariance_in_mixed_units():
 
 def test_other_diagonals():
     assert_close(svip.nearest_correlation(4 * STRESSED, diagonal="keep"), 4 * NEAREST)
-    assert_close(svip.nearest_correlation([[1, 3], [3, 1]], diagonal="free"), np.full((2, 2), 2))
+    assert_close(svip.nearest_correlation([[1, 1.4], [1.4, 1]], diagonal="free"), np.full((2, 2), 1.2))
 
 
 @pytest.mark.parametrize(

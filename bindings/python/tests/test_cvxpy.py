@@ -40,7 +40,12 @@ def test_a_standard_test(name):
 def test_a_quadratic_program_of_cvxpy(name):
     suite = quadratic.QPTestBase()
     suite.setUp()
-    suite.solve_QP = lambda problem, solver: problem.solve(solver=solver)
+
+    def solve(problem, solver):
+        problem.solve(solver=solver)
+        return problem.solution
+
+    suite.solve_QP = solve
     getattr(suite, name)(SVIP())
 
 

@@ -43,10 +43,10 @@ def test_each_side_matrix_may_be_shuffled_and_hold_more(side):
     values = {
         "lower": -0.1 - spread / 4,
         "upper": np.maximum(0.1 + spread / 4, np.eye(7)),
-        "fixed": spread < 0.2,
+        "fixed": abs(random_symmetric(7)) < 0.2,
         "weights": 0.2 + spread,
     }.get(side, spread / 8 + np.eye(7) * 7 / 8)
-    matrix = frame(random_symmetric(6), names[:6])
+    matrix = frame(random_symmetric(7)[:6, :6], names[:6])
     by_position = svip.calibrate(matrix.to_numpy(), **{side: values[:6, :6]})
     shuffled = frame(values, names).loc[list("gcafbed"), list("bdgfeca")]
     by_label = svip.calibrate(matrix, **{side: shuffled})

@@ -20,7 +20,7 @@ import svip
         ({"matrix": [[1, 2], [3]]}, "matrix: it must be an array of real numbers"),
         ({"matrix": "matrix.csv"}, "matrix.*text"),
         ({"matrix": STRESSED + 1j}, "matrix.*complex"),
-        ({"matrix": frame(triangle(0.5, np.inf, 0))}, "bond, oil|oil, bond"),
+        ({"matrix": frame(triangle(0.5, np.inf, 0))}, r"\(oil\), column 1 \(bond\)"),
         ({"matrix": triangle(0.5, np.nan, 0)}, 'missing="complete"'),
         ({"lower": np.zeros((2, 2))}, "lower"),
         ({"lower": np.empty((0, 0))}, "lower: it is empty"),
@@ -81,7 +81,7 @@ def test_an_error_has_its_parts_even_after_pickling(tmp_path):
 def test_a_message_names_the_cell_and_not_its_mirror_image(order):
     matrix = np.array(STRESSED, order=order)
     matrix[2, 0] = np.inf
-    with pytest.raises(ValueError, match="oil, bond"):
+    with pytest.raises(ValueError, match=r"row 3 \(oil\), column 1 \(bond\)"):
         svip.calibrate(svip.LabelledMatrix(matrix, NAMES))
 
 

@@ -22,7 +22,7 @@ def test_other_threads_run_during_a_solve_and_ctrl_c_ends_it(run_python):
         def interrupt(begun):
             begun.wait()
             os.kill(os.getpid(), signal.SIGINT)
-        for solve in solver.solve, functools.partial(svip.calibrate, [[1, 2], [2, 1]], {ENDLESS}):
+        for solve in solver.solve, functools.partial(svip.calibrate, [[1, 1.4], [1.4, 1]], {ENDLESS}):
             begun = threading.Event()
             threading.Thread(target=interrupt, args=[begun]).start()
             try:
@@ -30,7 +30,7 @@ def test_other_threads_run_during_a_solve_and_ctrl_c_ends_it(run_python):
                 solve()
             except KeyboardInterrupt:
                 print("stopped")
-        print(svip.calibrate([[1, 2], [2, 1]]).status)
+        print(svip.calibrate([[1, 1.4], [1.4, 1]]).status)
     """)
     assert printed.split() == ["stopped", "stopped", "solved"]
 
@@ -55,6 +55,7 @@ def test_forked_workers_after_a_parallel_solve(run_python):
         import functools, multiprocessing, os, warnings, numpy as np, svip
         warnings.simplefilter("ignore", DeprecationWarning)  # of a fork beside threads
         matrix = np.sign(np.cos(np.outer(np.arange(300), np.arange(300))))
+        np.fill_diagonal(matrix, 1)
         solve = functools.partial(svip.calibrate, threads=2)
         before = len(os.listdir("/proc/self/task"))
         first = solve(matrix)

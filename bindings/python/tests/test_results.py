@@ -52,7 +52,7 @@ def test_every_result_reports_and_pickles(solve):
 
 def test_the_report_shows_labels_as_text():
     page = shown_in_a_notebook(svip.calibrate(frame(STRESSED, ["S&P", "<b>gold", "Öl"])))
-    assert "S&amp;P" in page and "Öl" in page and "<b>gold" not in page
+    assert "S&#38;P" in page and "Öl" in page and "<b>gold" not in page
 
 
 def test_the_report_names_no_flag_and_no_member_of_cpp():
