@@ -21,8 +21,9 @@ void time_loadings(benchmark::State& state, Calibration problem) {
 
 void register_loadings() {
   const auto add_case = [](const std::string& name, std::int64_t order, const Calibration& form) {
-    add("loadings/" + name, {order}, [=](benchmark::State& state) { time_loadings(state, form); })
-        ->Iterations(3);
+    add("loadings/" + name, {order}, [=](benchmark::State& state) {
+      time_loadings(state, form);
+    })->Iterations(3);
   };
   for (const arma::uword k : {2, 5, 10, 20, 50, 100})
     add_case("rank" + std::to_string(k), 500, {.rank = k});

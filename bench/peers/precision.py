@@ -27,7 +27,9 @@ def sample_network(n: int, random: np.random.Generator) -> Array:
     links = np.triu(random.choice([-1.0, 1.0], (n, n)) * (random.random((n, n)) < 6 / n), 1)
     K = links + links.T
     K += (0.3 - np.linalg.eigvalsh(K)[0]) * np.eye(n)
-    return np.linalg.solve(np.linalg.cholesky(K).T, random.normal(size=(n, 2 * n)))
+    return np.asarray(
+        np.linalg.solve(np.linalg.cholesky(K).T, random.normal(size=(n, 2 * n))), float
+    )
 
 
 def sample_returns(n: int, random: np.random.Generator) -> Array:

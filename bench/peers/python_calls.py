@@ -56,7 +56,7 @@ def near_pd(C: Array) -> Array:
         return np.asarray(NEAR_PD(C))
 
 
-def by_cvxpy(C: Array, solver: Any = None) -> Array:
+def by_cvxpy(C: Array, solver: SVIP | None = None) -> Array:
     X = cp.Variable(C.shape, PSD=True)
     cp.Problem(cp.Minimize(cp.sum_squares(X - C)), [cp.diag(X) == 1]).solve(solver=solver)
     return np.asarray(X.value)
@@ -91,7 +91,9 @@ def main() -> None:
     parser.add_argument("--size", type=int, default=1000, help="of the large call")
     parser.add_argument("--rounds", type=int, default=5)
     parser.add_argument("--peer-sizes", type=int, nargs="*", default=[10, 100, 500])
-    parser.add_argument("--cap", type=float, default=2.0, help="seconds, after which a peer drops out")
+    parser.add_argument(
+        "--cap", type=float, default=2.0, help="seconds, after which a peer drops out"
+    )
     settings = parser.parse_args()
     warnings.simplefilter("ignore")
     with scratch_folder() as name:

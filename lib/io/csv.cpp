@@ -209,7 +209,8 @@ std::optional<Table> matrix_as_it_stands(const CellGrid& grid, const TableOption
   try {
     Table table = TableBuilder(grid, options, name).build();
     const arma::mat& values = table.values;
-    const bool fits = options.order == 0 || options.label_depth > 1 || (values.n_rows > 1 && values.is_symmetric()) ||
+    const bool fits = options.order == 0 || options.label_depth > 1 ||
+                      (values.n_rows > 1 && values.is_symmetric()) ||
                       options.order == std::max(values.n_rows, values.n_cols) ||
                       (!table.row_labels.empty() && table.row_labels == table.column_labels);
     return fits ? std::optional(std::move(table)) : std::nullopt;

@@ -32,8 +32,8 @@ class PairFinder {
     const bool may_be_vector = options_.shape == Shape::square_or_vector &&
                                options_.label_depth > 1 &&
                                list_.names[0].find('/') == std::string::npos;
-    list_.may_be_square =
-        may_be_vector || (list_.entries.size() <= most_rows_of_square && !is_three_pairs());
+    list_.may_be_square = may_be_vector || (list_.entries.size() <= most_rows_of_square &&
+                                            !is_three_pairs() && !is_one_pair());
     return std::move(list_);
   }
 
@@ -208,6 +208,12 @@ class PairFinder {
       return count > 1 || options_.shape == Shape::square;
     const bool are_consecutive = least <= 1.0 && most - least + 1.0 == static_cast<double>(n);
     return pairs.size() >= 3 && (are_consecutive || 4 * pairs.size() >= n * (n - 1));
+  }
+
+  /// One pair of numbers under "a, b, value" has the shape of a labelled vector.
+  [[nodiscard]] bool is_one_pair() const {
+    return list_.entries.size() == 1 && has_value_name_ &&
+           is_one_of(rows_[top_ - 1].text_at(a_), "a i row");
   }
 
   /// The pairs of the variables 1, 2 and 3 have the shape of a matrix, but no symmetry at all.

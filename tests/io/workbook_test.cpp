@@ -281,7 +281,8 @@ BOOST_AUTO_TEST_CASE(what_is_written_reads_back_exactly) {
 BOOST_AUTO_TEST_CASE(a_result_has_its_levels_changes_and_summary) {
   const Scratch scratch;
   const Path path = scratch / "m.xlsx";
-  detail::Table labels{.values = {}, .row_labels = {"USD/2", "USD/10"},
+  detail::Table labels{.values = {},
+                       .row_labels = {"USD/2", "USD/10"},
                        .column_labels = {"USD/2", "USD/10"},
                        .levels = {{{"USD", "2"}, {"USD", "10"}}, {"currency", "tenor"}}};
   const auto changes = [] { return arma::mat{{0, -0.125}, {-0.125, std::nan("")}}; };
@@ -305,7 +306,8 @@ BOOST_AUTO_TEST_CASE(a_result_has_its_levels_changes_and_summary) {
       mentions(xml, {"topLeftCell=\"C4\"", "sqref=\"C4:D5\"", "<colorScale>", "val=\"-0.125\""}));
 
   const arma::mat loadings{{0.5, 0.25, 0}, {-0.5, 0.75, 0.125}};
-  detail::write_table(path, loadings, {.values = {}, .row_labels = {"a", "b"}, .column_labels = {"1", "2", "3"}});
+  detail::write_table(path, loadings,
+                      {.values = {}, .row_labels = {"a", "b"}, .column_labels = {"1", "2", "3"}});
   const detail::Table wide = table_in(contents(path), {.shape = detail::Shape::any});
   BOOST_TEST(difference(wide.values, loadings) == 0.0);
   BOOST_TEST((wide.row_labels.at(1) == "b" && wide.column_labels.at(2) == "3"));

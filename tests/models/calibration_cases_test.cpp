@@ -147,6 +147,13 @@ BOOST_AUTO_TEST_CASE(constraints_with_no_strictly_feasible_point_are_solved) {
   verify_optimal(nearly, calibrate(nearly, {.max_iterations = 3000}));
 }
 
+BOOST_AUTO_TEST_CASE(a_signalling_nan_does_not_hide_the_bound_across_from_it) {
+  const double na = std::numeric_limits<double>::signaling_NaN();
+  const arma::mat bound{{na, 0.3}, {na, na}};
+  BOOST_TEST(calibrate({.matrix = arma::eye(2, 2), .lower = bound}).matrix(0, 1) == 0.3);
+  BOOST_TEST(calibrate({.matrix = arma::ones(2, 2), .upper = bound}).matrix(0, 1) == 0.3);
+}
+
 BOOST_AUTO_TEST_CASE(fixed_zeros_stay_exactly_zero) {
   Random random(2);
   Calibration problem{.matrix = detail::signed_matrix(80, 2)};

@@ -90,7 +90,8 @@ BOOST_AUTO_TEST_CASE(a_contradiction_in_one_desk_leaves_the_others_independent) 
   C.submat(2, 2, 4, 4) = {{1, 0.5, 0.3}, {0.5, 1, 0.2}, {0.3, 0.2, 1}};
   const arma::mat X = completed({.matrix = C}).matrix;
   BOOST_TEST(difference(X.submat(2, 2, 4, 4), C.submat(2, 2, 4, 4)) < 1e-5);
-  BOOST_TEST(difference(X.submat(0, 3, 1, 4), arma::vec{0.5, -0.5} * arma::rowvec{0.5, 0.3}) < 1e-5);
+  BOOST_TEST(difference(X.submat(0, 3, 1, 4), arma::vec{0.5, -0.5} * arma::rowvec{0.5, 0.3}) <
+             1e-5);
 }
 
 BOOST_AUTO_TEST_CASE(a_free_fill_names_the_completion) {

@@ -41,7 +41,8 @@ void check_bounds(const GraphicalLasso& problem, const PrecisionResult& result) 
   const double objective = lasso_terms(problem, K) - log_det_of(K);
   BOOST_TEST(std::abs(result.objective.value_or(inf) - objective) < 1e-8);
   BOOST_TEST(std::abs(result.lower_bound - n - log_det_of(result.covariance)) < 1e-8);
-  const arma::mat outside = arma::abs(result.covariance - problem.covariance) - penalties_of(problem);
+  const arma::mat outside =
+      arma::abs(result.covariance - problem.covariance) - penalties_of(problem);
   BOOST_TEST(arma::mat(outside / units_of(problem)).max() < 1e-14);
   BOOST_TEST(std::abs(result.residuals.gap.value_or(inf) - objective + result.lower_bound) < 1e-8);
 }
@@ -140,8 +141,8 @@ BOOST_AUTO_TEST_CASE(strong_factors_and_few_observations_are_solved_in_any_units
       const GraphicalLasso plain{factor_correlations(30, observations, 1), penalty};
       const PrecisionResult expected = proved_precision(plain);
       const arma::vec mixed = arma::exp10(uniforms(random, -8.0, 8.0, 30));
-      for (const arma::vec& scales : {arma::vec(30, arma::fill::value(1e6)),
-                                      arma::vec(30, arma::fill::value(1e-6)), mixed}) {
+      for (const arma::vec& scales :
+           {arma::vec(30, arma::fill::value(1e6)), arma::vec(30, arma::fill::value(1e-6)), mixed}) {
         const arma::mat units = scales * scales.t();
         const PrecisionResult result =
             proved_precision({plain.covariance % units, arma::mat(penalty * units)});

@@ -41,7 +41,8 @@ BOOST_AUTO_TEST_CASE(fixed_entries_give_way_in_any_units) {
 }
 
 BOOST_AUTO_TEST_CASE(crossed_bounds_meet_half_way) {
-  const CalibrationResult result = relaxed({.matrix = arma::eye(3, 3), .lower = 0.5, .upper = 0.3}, 0.1);
+  const CalibrationResult result =
+      relaxed({.matrix = arma::eye(3, 3), .lower = 0.5, .upper = 0.3}, 0.1);
   BOOST_TEST(std::abs(result.matrix(0, 2) - 0.4) < 1e-5);
   relaxed({.matrix = arma::eye(3, 3), .lower = 1.25}, 0.25);
 }

@@ -13,7 +13,8 @@ arma::mat as_printed(arma::mat matrix, int decimals) {
 CalibrationResult valid_as_written(const Calibration& problem, const Options& options = {}) {
   CalibrationResult result = calibrate(problem, options);
   verify_valid(problem, result);
-  BOOST_TEST(difference(as_printed(result.matrix, problem.decimals.value_or(0)), result.matrix) == 0);
+  BOOST_TEST(difference(as_printed(result.matrix, problem.decimals.value_or(0)), result.matrix) ==
+             0);
   BOOST_TEST(arma::eig_sym(result.matrix).min() > 0.0);
   return result;
 }
@@ -67,7 +68,8 @@ BOOST_AUTO_TEST_CASE(a_covariance_is_rounded_in_its_own_units) {
   problem.matrix.diag() = as_printed(problem.matrix.diag(), 3);
   BOOST_TEST(valid_as_written(problem).status == Status::solved);
   problem.decimals = 1;
-  BOOST_TEST(rejects([&] { static_cast<void>(calibrate(problem)); }, {"variable 1", "0 to 1 decimal"}));
+  BOOST_TEST(
+      rejects([&] { static_cast<void>(calibrate(problem)); }, {"variable 1", "0 to 1 decimal"}));
 }
 
 BOOST_AUTO_TEST_CASE(a_valid_input_moves_only_if_it_has_more_decimals) {
@@ -102,11 +104,13 @@ BOOST_AUTO_TEST_CASE(what_cannot_be_written_is_never_solved) {
   BOOST_TEST(std::abs(relaxed.relaxation.value_or(0) - 0.003) < 1e-12);
 
   // Four correlations can all be -0.31, but not -0.4.
-  const CalibrationResult none = calibrate({.matrix = arma::eye(4, 4), .upper = -0.31, .decimals = 1});
+  const CalibrationResult none =
+      calibrate({.matrix = arma::eye(4, 4), .upper = -0.31, .decimals = 1});
   BOOST_TEST((none.status == Status::infeasible && !none.valid));
   BOOST_TEST(mentions(none.message, {"`decimals`"}));
-  BOOST_TEST(rejects([] { static_cast<void>(calibrate({.matrix = arma::eye(2, 2), .decimals = -1})); },
-                     {"decimals", "-1"}));
+  BOOST_TEST(
+      rejects([] { static_cast<void>(calibrate({.matrix = arma::eye(2, 2), .decimals = -1})); },
+              {"decimals", "-1"}));
 }
 
 BOOST_AUTO_TEST_CASE(a_limit_still_gives_a_rounded_matrix) {

@@ -85,7 +85,8 @@ BOOST_AUTO_TEST_CASE(ranks_reach_the_distances_of_gao_and_sun) {
   // Their Table 1 (2010), with half a unit of each last digit.
   const arma::mat table{{2, 156.4, 5e-2},  {5, 78.83, 5e-3},  {10, 38.68, 5e-3},
                         {20, 15.71, 5e-3}, {50, 4.139, 5e-4}, {100, 1.467, 5e-4}};
-  const arma::mat C = 0.5 + 0.5 * arma::toeplitz(arma::exp(-0.05 * arma::regspace(0.0, 499.0)).eval());
+  const arma::mat C =
+      0.5 + 0.5 * arma::toeplitz(arma::exp(-0.05 * arma::regspace(0.0, 499.0)).eval());
   for (arma::uword k = 0; k < table.n_rows; ++k) {
     const Calibration problem{.matrix = C, .rank = static_cast<arma::uword>(table(k, 0))};
     const CalibrationResult result = calibrate(problem);

@@ -24,14 +24,16 @@ BOOST_AUTO_TEST_CASE(the_result_is_the_first_valid_matrix_on_the_line) {
     BOOST_TEST(std::abs(arma::eig_sym(result.matrix).min() - 1e-8) < 1e-10);
 
     const double lowest = arma::eig_sym(C).min();
-    BOOST_TEST(std::abs(shrinkage_of({.matrix = C, .min_eigenvalue = 0.1, .shrink_to = arma::eye(n, n)}) -
-                        (0.1 - lowest) / (1 - lowest)) < 1e-12);
+    BOOST_TEST(
+        std::abs(shrinkage_of({.matrix = C, .min_eigenvalue = 0.1, .shrink_to = arma::eye(n, n)}) -
+                 (0.1 - lowest) / (1 - lowest)) < 1e-12);
   }
 }
 
 BOOST_AUTO_TEST_CASE(bounds_fixed_entries_and_variances_are_kept) {
   const arma::mat I = arma::eye(3, 3);
-  BOOST_TEST(std::abs(shrinkage_of({.matrix = opposed, .upper = 0.3, .shrink_to = I}) - 2.0 / 3) < 1e-12);
+  BOOST_TEST(std::abs(shrinkage_of({.matrix = opposed, .upper = 0.3, .shrink_to = I}) - 2.0 / 3) <
+             1e-12);
 
   // With 0.9 held, the others are t and -t, and the determinant is 0.19 - 3.8 t^2.
   const arma::mat fixed{{0, 1, 0}, {1, 0, 0}, {0, 0, 0}};
@@ -40,7 +42,8 @@ BOOST_AUTO_TEST_CASE(bounds_fixed_entries_and_variances_are_kept) {
 
   const arma::vec deviation{1e-5, 3, 2e4};
   const arma::mat S = opposed % (deviation * deviation.t());
-  BOOST_TEST(std::abs(shrinkage_of({.matrix = S, .covariance = true, .shrink_to = I}) - 4.0 / 9) < 1e-7);
+  BOOST_TEST(std::abs(shrinkage_of({.matrix = S, .covariance = true, .shrink_to = I}) - 4.0 / 9) <
+             1e-7);
   BOOST_TEST(shrinkage_of({.matrix = 0.5 * (opposed + I), .shrink_to = I}) == 0.0);
 }
 

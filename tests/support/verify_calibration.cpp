@@ -61,7 +61,8 @@ void verify_valid(const Calibration& problem, const CalibrationResult& result) {
   BOOST_TEST((full.X - full.upper).eval().max() <= rounding);
   if (problem.covariance)
     BOOST_TEST(difference(result.matrix.diag(), problem.matrix.diag()) == 0.0);
-  BOOST_TEST(arma::eig_sym(full.X).min() >= problem.min_eigenvalue.value_or(0.0) - 1e-12 * (problem.rank ? full.X.max() : 1.0));
+  BOOST_TEST(arma::eig_sym(full.X).min() >=
+             problem.min_eigenvalue.value_or(0.0) - 1e-12 * (problem.rank ? full.X.max() : 1.0));
   arma::mat factor;
   if (result.eigenvalue_floor > 0.0) BOOST_TEST(arma::chol(factor, full.X));
   const double distance = arma::norm(full.W % (full.X - full.C), "fro");
@@ -117,9 +118,8 @@ void verify_stationary(const Calibration& problem, const CalibrationResult& resu
   const arma::mat weights = arma::square(full.W % unit);
   arma::mat slopes = weights % (full.X - full.C) / unit;
   const arma::mat forces = result.multiplier % unit - slopes;
-  const arma::uvec pressed =
-      arma::find((full.X >= full.upper - 1e-5 * unit) % (forces > 0.0) +
-                 (full.X <= full.lower + 1e-5 * unit) % (forces < 0.0));
+  const arma::uvec pressed = arma::find((full.X >= full.upper - 1e-5 * unit) % (forces > 0.0) +
+                                        (full.X <= full.lower + 1e-5 * unit) % (forces < 0.0));
   slopes(pressed) += forces(pressed);
   const bool has_free_lengths = problem.rank && problem.diagonal == Diagonal::free;
   if (!has_free_lengths) slopes.diag().zeros();

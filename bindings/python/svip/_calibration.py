@@ -5,8 +5,9 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING, Any, Literal
 
-import _svip
 import numpy as np
+
+import _svip
 
 from ._arrays import Array, Record, compressed, doubles, is_number, is_sparse
 from ._constraints import constraint_records
@@ -104,6 +105,21 @@ def _sparse_side(side: Any, field: str, matrix: Any) -> Any:
     return compressed(side, field)
 
 
+def _weigh_by_overlap(problem: Record, estimate: Record) -> None:
+    allows_gaps = problem["missing_is_free"] or problem["complete_missing"]
+    if not allows_gaps and np.isnan(problem["matrix"]).any():
+        problem["missing_is_free"] = True
+        estimate["warnings"].append(
+            "some pairs share too few rows to be estimated, so they have no weight"
+        )
+    overlap = estimate["overlap_weights"]
+    weights = problem.get("weights", np.ones(len(overlap)))
+    # Weights of another shape or sign are left for the library to refuse.
+    if weights.size == len(overlap) and (weights >= 0).all():
+        weights = np.outer(np.sqrt(weights), np.sqrt(weights))
+    problem["weights"] = weights * overlap if weights.shape == overlap.shape else weights
+
+
 def _start(warm_start: Any, variables: Variables, stays_sparse: bool) -> Record:
     def convert(value: Any, member: str) -> Any:
         field = f"warm_start.{member}"
@@ -190,7 +206,7 @@ def calibrate(
     warm_start
         An earlier result, a matrix, or what `Progress.current` returned.
     **options
-        `tolerance`, `max_iterations`, `time_limit`, `threads`, `callback` and the rest of `Options`.
+        `tolerance`, `max_iterations`, `time_limit`, `threads` and the rest of `Options`.
 
     Raises
     ------
@@ -215,8 +231,6 @@ def calibrate(
         raise refusal("missing", f"it is {missing!r}; it must be 'error', 'free' or 'complete'")
     if weigh_by_overlap and not observations:
         raise refusal("weigh_by_overlap", "it needs observations=True")
-    if weigh_by_overlap and weights is not None:
-        raise refusal("weigh_by_overlap", "it cannot be combined with `weights`")
     problem: Record = {
         "missing_is_free": missing == "free",
         "complete_missing": missing == "complete",
@@ -242,7 +256,6 @@ def calibrate(
     elif observations:
         estimate, form = read_observations(matrix, "matrix", covariance)
         problem["matrix"], notes = estimate["values"], estimate["warnings"]
-        problem["weights"] = estimate["overlap_weights"] if weigh_by_overlap else None
     else:
         unlisted = math.nan if covariance else 1.0
         problem["matrix"], form = read_square(matrix, "matrix", unlisted)
@@ -266,6 +279,8 @@ def calibrate(
             problem[field] = _sparse_side(side, field, matrix)
         elif side is not None:
             problem[field] = _dense_side(side, field, variables)
+    if weigh_by_overlap:
+        _weigh_by_overlap(problem, estimate)
     if constraints is not None:
         problem["constraints"] = constraint_records(constraints, variables, order)
     start = {} if warm_start is None else _start(warm_start, variables, stays_sparse)

@@ -5,8 +5,9 @@ from __future__ import annotations
 import os
 from typing import TYPE_CHECKING, Any, Literal, TypedDict
 
-import _svip
 import numpy as np
+
+import _svip
 
 from ._arrays import Record, doubles, is_frame, to_scipy
 from ._constraints import PairConstraint
@@ -50,8 +51,8 @@ def _layout_record(layout: Layout) -> Record:
 def read_matrix(path: Path, **layout: Unpack[Layout]) -> LabelledMatrix:
     """A square matrix from CSV, TSV, .xlsx, Matrix Market or .npy, or from a long table of pairs.
 
-    Missing cells are NaN. The layout is detected, unless `delimiter`, `decimal`, `labels` or `sheet`
-    says otherwise.
+    Missing cells are NaN. The layout is detected, unless `delimiter`, `decimal`, `labels` or
+    `sheet` says otherwise.
 
     >>> path = folder / "valid.csv"
     >>> svip.write_matrix(path, [[1, 0.5], [0.5, 1]], labels=["bond", "gold"])
@@ -64,7 +65,7 @@ def read_matrix(path: Path, **layout: Unpack[Layout]) -> LabelledMatrix:
 
 
 def read_observations(path: Path, **layout: Unpack[Layout]) -> LabelledMatrix:
-    """A row for each observation and a column for each variable. Dates are dropped; gaps are NaN."""
+    """A row for each observation, a column for each variable. Dates are dropped; gaps are NaN."""
     table = _svip.read_observations(os.fsencode(path), _layout_record(layout))
     warn(table["warnings"])
     return LabelledMatrix(table["values"], table["labels"], holds_observations=True)
@@ -99,10 +100,9 @@ def write_matrix(path: Path, matrix: Any, labels: Any = None) -> None:
 
 
 def _read(reader: Any, path: Path) -> Record:
-    record: Record
     record, warnings = reader(os.fsencode(path))
     warn(warnings)
-    return record
+    return dict(record)
 
 
 def _quadratic_members(record: Record) -> Record:

@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-import _svip
 import numpy as np
+
+import _svip
 
 from ._arrays import Array, doubles, is_frame, is_series
 from ._messages import InputError, refusal, warn
@@ -118,7 +119,7 @@ class Variables:
         array = self.select(array, 0, rows, field)
         if array.ndim == 2 and array.shape[1] > 1:
             array = self.select(array, 1, columns, field)
-        return array
+        return np.asarray(array)
 
     def labelled(self, values: Any, columns: Any = None) -> Any:
         """A Series or a frame with a row for each variable, if they came from pandas."""

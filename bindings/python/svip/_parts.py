@@ -8,8 +8,9 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from typing import Any
 
-import _svip
 import numpy as np
+
+import _svip
 
 from ._arrays import Array, compressed, doubles, is_number, is_sparse, number_or_vector
 from ._messages import refusal

@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
-import _svip
 import numpy as np
+
+import _svip
 
 from ._arrays import Array, Record, compressed, doubles, is_frame, is_number, is_series, is_sparse
 from ._labels import Variables, first_labelled
@@ -19,8 +20,8 @@ from ._results import Result, start_record
 class QuadraticProgram:
     """Minimise x' P x / 2 + q' x + constant, with l <= A x <= u and lower <= x <= upper.
 
-    Matrices are dense or sparse. A bound is a vector, one number for all, or None. Frames and Series
-    are matched by label, and the result then has their labels.
+    Matrices are dense or sparse. A bound is a vector, one number for all, or None. Frames and
+    Series are matched by label, and the result then has their labels.
 
     The least variance of three assets, with at most half in each:
 

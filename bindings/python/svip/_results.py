@@ -7,8 +7,9 @@ import zlib
 from collections.abc import Callable, Mapping
 from typing import Any, ClassVar, Literal, NamedTuple
 
-import _svip
 import numpy as np
+
+import _svip
 
 from ._arrays import Record
 from ._messages import in_python_terms, refusal, warn

@@ -1,11 +1,12 @@
-"""The main input of `calibrate` and `precision`: a matrix, a long table of pairs, or observations."""
+"""The main input of `calibrate` and `precision`: a matrix, a table of pairs, or observations."""
 
 from __future__ import annotations
 
 from typing import Any
 
-import _svip
 import numpy as np
+
+import _svip
 
 from ._arrays import Array, doubles, is_frame, is_series, to_scipy
 from ._labels import LabelledMatrix, Variables, axes_of

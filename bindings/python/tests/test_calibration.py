@@ -47,7 +47,9 @@ def test_a_covariance_in_mixed_units():
 
 def test_other_diagonals():
     assert_close(svip.nearest_correlation(4 * STRESSED, diagonal="keep"), 4 * NEAREST)
-    assert_close(svip.nearest_correlation([[1, 1.4], [1.4, 1]], diagonal="free"), np.full((2, 2), 1.2))
+    assert_close(
+        svip.nearest_correlation([[1, 1.4], [1.4, 1]], diagonal="free"), np.full((2, 2), 1.2)
+    )
 
 
 @pytest.mark.parametrize(
@@ -88,6 +90,17 @@ def test_weights_by_overlap(returns):
     squares = shared / shared.max(axis=None) * (weighed.matrix - returns.corr()) ** 2
     assert weighed.distance > 0.1
     assert weighed.distance == pytest.approx(squares.to_numpy().sum() ** 0.5)
+
+
+def test_weights_by_overlap_multiply_others_and_free_pairs_that_never_meet(returns):
+    keywords = {"observations": True, "weigh_by_overlap": True, "upper": 0.1}
+    plain = svip.calibrate(returns, **keywords)
+    tripled = svip.calibrate(returns, weights=np.full(returns.shape[1], 3), **keywords)
+    assert tripled.distance == pytest.approx(3 * plain.distance)
+    apart = [[1, np.nan], [-2, np.nan], [3, np.nan], [np.nan, 1], [np.nan, -1], [np.nan, 2]]
+    with pytest.warns(svip.SvipWarning) as caught:
+        assert svip.calibrate(apart, **keywords).status == "solved"
+    assert any("no weight" in str(warning.message) for warning in caught)
 
 
 def test_constraints_in_each_form(tmp_path):

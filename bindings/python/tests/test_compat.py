@@ -72,7 +72,9 @@ def test_a_variance_of_zero():
 @pytest.mark.parametrize("form", [np.asarray, sparse.csr_matrix])
 def test_factors_are_at_least_as_near(form):
     random = np.random.default_rng(1)
-    matrix = np.corrcoef(random.normal(size=(12, 2)) @ random.normal(size=(2, 50)) + random.normal(size=(12, 50)))
+    matrix = np.corrcoef(
+        random.normal(size=(12, 2)) @ random.normal(size=(2, 50)) + random.normal(size=(12, 50))
+    )
     np.fill_diagonal(matrix, 1)
     found = compat.corr_nearest_factor(form(matrix), 2)
     expected = correlation_tools.corr_nearest_factor(matrix, 2, rng=1)
@@ -85,7 +87,10 @@ def test_factors_are_at_least_as_near(form):
 def test_the_factored_matrix_that_stands_in_for_that_of_statsmodels():
     random = np.random.default_rng(1)
     diagonal, root = random.uniform(0.1, 1, 5), random.normal(size=(5, 2))
-    factored, whole = _statsmodels.FactoredPSDMatrix(diagonal, root), np.diag(diagonal) + root @ root.T
+    factored, whole = (
+        _statsmodels.FactoredPSDMatrix(diagonal, root),
+        np.diag(diagonal) + root @ root.T,
+    )
     assert_close(factored.to_matrix(), whole, 1e-12)
     assert_close(factored.solve(whole), np.eye(5), 1e-12)
     assert_close(factored.logdet(), np.linalg.slogdet(whole)[1], 1e-12)

@@ -22,7 +22,8 @@ def test_other_threads_run_during_a_solve_and_ctrl_c_ends_it(run_python):
         def interrupt(begun):
             begun.wait()
             os.kill(os.getpid(), signal.SIGINT)
-        for solve in solver.solve, functools.partial(svip.calibrate, [[1, 1.4], [1.4, 1]], {ENDLESS}):
+        pair = [[1, 1.4], [1.4, 1]]
+        for solve in solver.solve, functools.partial(svip.calibrate, pair, {ENDLESS}):
             begun = threading.Event()
             threading.Thread(target=interrupt, args=[begun]).start()
             try:
@@ -30,7 +31,7 @@ def test_other_threads_run_during_a_solve_and_ctrl_c_ends_it(run_python):
                 solve()
             except KeyboardInterrupt:
                 print("stopped")
-        print(svip.calibrate([[1, 1.4], [1.4, 1]]).status)
+        print(svip.calibrate(pair).status)
     """)
     assert printed.split() == ["stopped", "stopped", "solved"]
 

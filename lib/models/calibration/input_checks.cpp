@@ -115,7 +115,7 @@ arma::vec rounded_variances(arma::vec variances) {
   // hint of that size, and this allows for a mean of a hundred standard deviations.
   constexpr double rounding_share = 1e4 * epsilon;
   double largest = 0.0;
-  for (const double variance : variances) largest = std::fmax(largest, variance);
+  for (const double variance : variances) largest = std::max(largest, variance);
   return variances.transform([=](double variance) {
     return variance < 0.0 && -variance <= rounding_share * largest ? 0.0 : variance;
   });

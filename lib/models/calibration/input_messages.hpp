@@ -56,9 +56,10 @@ inline double root_mean_square(double a, double b) {
   return a == b ? a : std::sqrt(0.5 * (a * a + b * b));
 }
 
-/// Of a bound and its mirror image. `none` is the infinity that means no bound.
+/// Of a bound and its mirror image. `none` is the infinity that means no bound. std::max drops a
+/// NaN in second place; fmax would not drop a signalling one, such as R's NA.
 inline double tighter_bound(double a, double b, double none) {
-  return none < 0.0 ? std::fmax(std::fmax(a, b), none) : std::fmin(std::fmin(a, b), none);
+  return none < 0.0 ? std::max(std::max(none, a), b) : std::min(std::min(none, a), b);
 }
 
 }  // namespace svip::detail::calibration

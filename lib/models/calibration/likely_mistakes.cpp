@@ -24,8 +24,9 @@ class DenseProbe final : public MistakeProbe {
       };
     };
     if (!highest_cell(statement_.layout, wild_correlation, size_in(matrix))) return {};
-    const SymmetricMatrix larger =
-        symmetrised(matrix, [](double a, double b) { return std::fmax(std::abs(a), std::abs(b)); });
+    const SymmetricMatrix larger = symmetrised(matrix, [](double a, double b) {
+      return std::max({0.0, std::abs(a), std::abs(b)});
+    });
     const auto size = size_in(larger.cells());
     const std::size_t count = count_cells(statement_.layout, [&](std::size_t i, std::size_t j) {
       return i < j && size(i, j) > wild_correlation;

@@ -232,8 +232,10 @@ class ModelBuilder {
       if (lower.off_diagonal <= upper.off_diagonal || problem_.relax) return;
       messages_.reject_crossed(std::nullopt, lower.off_diagonal, upper.off_diagonal);
     }
-    const std::optional<Cell> crossed = first_cell(
-        model_.layout, [&](std::size_t i, std::size_t j) { return lower(i, j) > upper(i, j) && !may_cross(i, j); });
+    const std::optional<Cell> crossed =
+        first_cell(model_.layout, [&](std::size_t i, std::size_t j) {
+          return lower(i, j) > upper(i, j) && !may_cross(i, j);
+        });
     if (!crossed) return;
     const auto [least, most] = bounds_at(*crossed);
     messages_.reject_crossed(cell(crossed->column, crossed->row), least, most);
@@ -260,7 +262,8 @@ class ModelBuilder {
       if (table->full.empty()) table->full = {model_.layout, table->off_diagonal};
       table->diagonal(fixed_diagonal) = model_.target.diagonal().elem(fixed_diagonal);
     }
-    for_entries(fixed.own().n_elem, [&, lower = model_.lower.full.data(), upper = model_.upper.full.data()](std::size_t k) {
+    for_entries(fixed.own().n_elem, [&, lower = model_.lower.full.data(),
+                                     upper = model_.upper.full.data()](std::size_t k) {
       if (fixed.own()[k] == 0.0) return;
       const double value = model_.target.own()[k];
       const bool crosses = messages_.is_outside(value, lower[k], upper[k]);

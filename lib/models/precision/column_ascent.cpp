@@ -5,7 +5,8 @@
 namespace svip::detail::sparse_inverse {
 
 double ColumnAscent::Regression::size() const {
-  return 1.0 + sum_of(coefficients.size(), [&](std::size_t k) { return std::abs(coefficients[k]); });
+  return 1.0 +
+         sum_of(coefficients.size(), [&](std::size_t k) { return std::abs(coefficients[k]); });
 }
 
 ColumnAscent::ColumnAscent(const Component& component, const arma::mat& K)
@@ -104,10 +105,9 @@ bool ColumnAscent::widen_support(std::size_t j, double tolerance) {
   // Under a common factor all variables break their bounds at first, and a few mend that.
   constexpr std::size_t least_intake = 16;
   const std::size_t n = component_.order();
-  for_entries(n, [excess = excess_.data(), w = column_.data(), s = component_.S.colptr(j),
-                  a = component_.A.colptr(j)](std::size_t i) {
-    excess[i] = std::abs(w[i] - s[i]) - a[i];
-  });
+  for_entries(
+      n, [excess = excess_.data(), w = column_.data(), s = component_.S.colptr(j),
+          a = component_.A.colptr(j)](std::size_t i) { excess[i] = std::abs(w[i] - s[i]) - a[i]; });
   excess_[j] = 0.0;
   for (const std::uint32_t i : fit_.support) excess_[i] = 0.0;
   ranked_.clear();

@@ -8,9 +8,9 @@ namespace svip::detail::sparse_inverse {
 
 /// Minimises x'Gx / 2 - s'x + the sum of a_i |x_i|, for a small positive definite G.
 ///
-/// A pass of coordinate descent finds the signs, and conjugate gradients solve for the values. A few
-/// large eigenvalues, as common factors give, cost those a step each; coordinate descent alone would
-/// take thousands of passes. The vectors keep their room from one problem to the next.
+/// A pass of coordinate descent finds the signs, and conjugate gradients solve for the values. A
+/// few large eigenvalues, as common factors give, cost those a step each; coordinate descent alone
+/// would take thousands of passes. The vectors keep their room from one problem to the next.
 class DenseLasso {
  public:
   /// The caller then fills in G, s, a and a start x.

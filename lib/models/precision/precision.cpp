@@ -58,7 +58,8 @@ class Lockstep {
     const Outcome outcome = sweep_through(State::seeking);
     const std::vector<ComponentSolver*> open = up_to(State::ascending);
     if (run_.ends_with(outcome) || open.empty()) return outcome;
-    return run_named_method(open, options, [this] { return judge(); }, run_);
+    return run_named_method(
+        open, options, [this] { return judge(); }, run_);
   }
 
   Outcome write_result(Outcome outcome, PrecisionResult& result) {

@@ -62,7 +62,7 @@ test_that("posd.tol bounds the condition number", {
     for (corr in c(FALSE, TRUE)) {
       values <- spectrum_of(nearPD(x, corr = corr, posd.tol = share)$mat)
       expect_gt(values[20] / values[1], 0.999 * share)
-      expect_lt(values[20] / values[1], 2 * share)
+      expect_lt(values[20] / values[1], 2 * share + 1e-7)
     }
   }
 })

@@ -46,7 +46,8 @@ std::optional<arma::mat> complete_chordal(const arma::mat& known, const GapMarks
     const unsigned char* pattern = marks.colptr(first);
     const auto joins = [&](const unsigned char* column) {
       return std::equal(column, column + first, pattern) &&
-             std::count(column + first, column + end, 0) == static_cast<std::ptrdiff_t>(end - first);
+             std::count(column + first, column + end, 0) ==
+                 static_cast<std::ptrdiff_t>(end - first);
     };
     while (end < X.n_rows && joins(marks.colptr(end))) ++end;
     std::vector<arma::uword> given;
@@ -58,7 +59,8 @@ std::optional<arma::mat> complete_chordal(const arma::mat& known, const GapMarks
     const arma::uvec J = arma::regspace<arma::uvec>(first, end - 1);
     arma::mat fill(R.n_elem, J.n_elem, arma::fill::zeros);
     // If this block is not positive definite, neither is any completion.
-    if (arma::mat factor = X.submat(N, N); !N.empty() && blas::cholesky(N.n_elem, factor.memptr())) {
+    if (arma::mat factor = X.submat(N, N);
+        !N.empty() && blas::cholesky(N.n_elem, factor.memptr())) {
       arma::mat coefficients = X.submat(N, J);
       for (std::size_t j = 0; j < J.n_elem; ++j)
         blas::solve_factorised(N.n_elem, factor.memptr(), coefficients.colptr(j));

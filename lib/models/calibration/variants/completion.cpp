@@ -38,7 +38,8 @@ class Completer {
     }
 
     // The rest of the tolerance may pay for a lower default floor.
-    CalibrationResult result = job_.nearest(model_, start, {effort.iterations, effort.tolerance, 0.5});
+    CalibrationResult result =
+        job_.nearest(model_, start, {effort.iterations, effort.tolerance, 0.5});
     result.unchanged = false;
     if (result.status != Status::solved) return result;
     Completion moved = largest(result.matrix);
@@ -87,8 +88,8 @@ class Completer {
     result.residuals.gap = gap;
   }
 
-  /// The best one if it clears the floor; otherwise that with the largest determinant of X - floor I.
-  /// `valid` is empty, or a completion that clears the floor and so spares the search for one.
+  /// The best one if it clears the floor; otherwise that with the largest determinant of X - floor
+  /// I. `valid` is empty, or a completion that clears the floor and so spares the search for one.
   Completion above_floor(Completion best, const arma::mat& valid, double floor) {
     if (!best.is_definite() || floor == 0.0 || clears(model_, best.matrix, floor, 0.0)) return best;
     best = complete_above(valid.empty() || !open_variances_.empty() ? best.matrix : valid, floor);

@@ -92,7 +92,9 @@ class DeterminantAscent {
     return blas::cholesky(model_.n, factor_.memptr());
   }
 
-  [[nodiscard]] double log_determinant() const { return 2.0 * arma::accu(arma::log(factor_.diag())); }
+  [[nodiscard]] double log_determinant() const {
+    return 2.0 * arma::accu(arma::log(factor_.diag()));
+  }
 
   /// Takes the last factor as that of S.
   void invert() {
@@ -120,8 +122,9 @@ class DeterminantAscent {
   /// False if the room that is left could not hold the default floor.
   bool lower_shift() {
     constexpr double least_room = 1e-9;
-    const double room = -1.0 / estimate_lowest_eigenvalue(
-                                   model_.n, [&](const arma::vec& v) { return arma::vec(-K_ * v); });
+    const double room = -1.0 / estimate_lowest_eigenvalue(model_.n, [&](const arma::vec& v) {
+      return arma::vec(-K_ * v);
+    });
     if (!(room > least_room)) return false;
     const double before = shift_;
     // More than this share of the lowest eigenvalue costs more steps than it saves.

@@ -124,7 +124,8 @@ arma::vec solve_at_other_cells(const arma::mat& X, const std::vector<Cell>& free
     }
     const arma::mat D = X * forces * X;
     arma::vec found(wanted.size());
-    for (std::size_t c = 0; c < wanted.size(); ++c) found[c] = D.at(wanted[c].row, wanted[c].column);
+    for (std::size_t c = 0; c < wanted.size(); ++c)
+      found[c] = D.at(wanted[c].row, wanted[c].column);
     return found;
   };
   return with(others, Sandwich(X, others).solve(-with(free, g, others)), free);
