@@ -94,6 +94,22 @@ BOOST_AUTO_TEST_CASE(a_contradiction_in_one_desk_leaves_the_others_independent) 
              1e-5);
 }
 
+BOOST_AUTO_TEST_CASE(a_nearly_singular_completion_has_an_inverse_with_zeros) {
+  for (int seed = 1; seed <= 6; ++seed) {
+    Random random(seed);
+    arma::mat C = arma::symmatl(uniforms(random, -1, 1, 24, 24));
+    C.diag().ones();
+    const arma::uvec gaps = arma::find(arma::symmatl(uniforms(random, 0, 1, 24, 24) + arma::eye(24, 24)) < 0.58);
+    C(gaps).fill(gap);
+    const CalibrationResult result = completed({.matrix = C});
+    const double least = calibrate({.matrix = C, .missing_is_free = true}).distance;
+    BOOST_TEST(std::abs(result.distance - least) < 1e-5 * least);
+    const arma::mat K = arma::inv(result.matrix);
+    const arma::mat partial = K / arma::sqrt(K.diag() * K.diag().t());
+    BOOST_TEST(arma::abs(partial(gaps)).max() < 2e-6);
+  }
+}
+
 BOOST_AUTO_TEST_CASE(a_free_fill_names_the_completion) {
   const CalibrationResult result =
       calibrate({.matrix = {{1, gap}, {gap, 1}}, .missing_is_free = true});

@@ -137,11 +137,15 @@ arma::vec GapEquations::solve(const arma::mat& X, const arma::mat& K, const std:
                               const arma::vec& g, double accuracy) {
   const std::size_t count = free.size();
   const std::size_t others = X.n_rows * (X.n_rows + 1) / 2 - count;
-  const std::size_t fewer = std::min(count, others);
+  // The equations at the other cells round away the directions in which X is nearly singular.
+  constexpr double nearly_singular = 1e5;
+  const bool at_free_cells =
+      count <= others || (count <= most_factorised_cells && K.diag().max() > nearly_singular);
+  const std::size_t fewer = at_free_cells ? count : others;
   const bool may_factorise = fewer <= most_factorised_cells;
   Sandwich hessian(K, free);
   const auto factorise = [&] {
-    return count <= others ? hessian.solve(g) : solve_at_other_cells(X, free, g);
+    return at_free_cells ? hessian.solve(g) : solve_at_other_cells(X, free, g);
   };
   // Forming an entry takes as long as some 100 flops of a product.
   const double steps_worth = square(static_cast<double>(fewer)) *
