@@ -132,7 +132,9 @@ class LongTableBuilder {
   void warn_of_similar_names() {
     std::unordered_map<std::string, std::size_t> keys;
     for (std::size_t k = 0; k < list_.names.size(); ++k) {
-      const auto [first, is_new] = keys.try_emplace(label_key(list_.names[k]), k);
+      std::string key = label_key(list_.names[k]);
+      std::erase(key, '.');  // its mark for any punctuation
+      const auto [first, is_new] = keys.try_emplace(std::move(key), k);
       if (is_new || !table_.values.col(k).has_nan()) continue;
       table_.warnings.push_back(
           fmt::format("{}: {} on line {} and {} on line {} were taken as two variables", file_,

@@ -113,6 +113,16 @@ class ObservationBuilder {
     return found;
   }
 
+  /// Text that follows several series, and is no failed formula or number with a unit.
+  [[nodiscard]] bool holds_remarks(std::size_t j, const ColumnWords& found) const {
+    const auto is_prose = [](std::string_view text) {
+      return text.find_first_of("0123456789") > 1 && !text.starts_with('#');
+    };
+    return kept_.size() > 1 && found.numbers == 0 && !name(j).empty() &&
+           !is_one_of(name(j), "ticker symbol name asset series variable id") &&
+           std::ranges::all_of(found.distinct, is_prose);
+  }
+
   /// Whether the column is spacing, or holds dates or names in words.
   bool is_dropped(std::size_t j) {
     const ColumnWords found = words_in(j);
@@ -125,6 +135,10 @@ class ObservationBuilder {
     if (found.words == 0) return is_unnamed && found.numbers == 0;
     if (options_.labels && !options_.labels->rows) return false;
     if (has_dates) return true;
+    if (holds_remarks(j, found)) {
+      table_.warnings.push_back(fmt::format("{}: {} holds only text, and was left out", file_, column(j)));
+      return true;
+    }
     if (!kept_.empty() && !(kept_.size() == 1 && j == 1 && is_index_name(name(0)))) return false;
     if (found.words <= found.numbers) return false;
     if (j == 0 ? is_index || (header_.names.empty() && found.distinct.size() == rows_.size())

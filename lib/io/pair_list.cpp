@@ -248,6 +248,28 @@ class PairFinder {
 
 }  // namespace
 
+void drop_remarks_on_pairs(CellGrid& grid) {
+  constexpr std::size_t width = 3;
+  const auto has_names = [](const CellRow& row) { return has_word_at(row, 0) && has_word_at(row, 1); };
+  std::size_t pairs = 0;
+  bool has_remark = false;
+  for (const CellRow& row : grid.rows) {
+    const bool is_pair = has_names(row) && has_number_at(row, width - 1);
+    pairs += is_pair ? 1 : 0;
+    for (std::size_t j = width; j < row.filled; ++j) {
+      if (has_number_at(row, j)) return;
+      has_remark = has_remark || (is_pair && has_word_at(row, j));
+    }
+  }
+  if (!has_remark || 2 * pairs < grid.rows.size()) return;
+  for (CellRow& row : grid.rows) {
+    if (row.filled <= width) continue;
+    row.filled = width;
+    row.values.resize(width);
+    row.texts.resize(width);
+  }
+}
+
 std::optional<PairList> find_pair_list(const CellGrid& grid, const TableOptions& options) {
   return PairFinder(grid, options).find();
 }

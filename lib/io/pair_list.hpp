@@ -30,4 +30,7 @@ struct PairList {
 /// Nothing unless the rows look like a long table. The list points into the grid.
 std::optional<PairList> find_pair_list(const CellGrid& grid, const TableOptions& options);
 
+/// Cuts off columns of text that follow two names and a value. Any other table stays as it is.
+void drop_remarks_on_pairs(CellGrid& grid);
+
 }  // namespace svip::detail

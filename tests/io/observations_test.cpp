@@ -35,6 +35,15 @@ void check_read(const std::string& text, const Names& labels, const std::string&
   }
 }
 
+BOOST_AUTO_TEST_CASE(remarks_are_left_out_but_a_spoilt_series_is_not) {
+  const auto ending = [](const std::string& cell) {
+    return "x,y,z,w\n0.01,,-0.5," + cell + "\n-0.02,0.25,0.125,\n0.03,-0.75,," + cell + "\n";
+  };
+  check_read(ending("revised in 2024"), xyz, "\"w\" holds only text");
+  for (const std::string cell : {"12bp", "#REF!"})
+    BOOST_TEST(rejects([&] { series_in(ending(cell)); }, {"line 2", cell}));
+}
+
 BOOST_AUTO_TEST_CASE(dates_are_dropped_however_they_are_spelled) {
   for (const Names& dates : std::vector<Names>{
            days,

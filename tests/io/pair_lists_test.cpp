@@ -44,6 +44,7 @@ BOOST_AUTO_TEST_CASE(long_tables_as_programs_write_them_give_the_matrix) {
       {pairs, zxy},
       {"first,second,rho\n" + pairs + "y,z,-0.25\nx,x,1\n", zxy},
       {",,0\n" + pairs, zxy},
+      {"a,b,value,note\nz,x,0.5,checked\nz,y,-0.25,\nx,y,0.125,from the desk\n", zxy},
       {"level_0,level_1,0\n" + pairs, zxy},
       {"Our view, 2024\n\nAsset 1,Asset 2,r\n" + pairs + "\nSource: the desk\n", zxy},
       {",a,b,value\n1,z,x,0.5\n2,z,y,-0.25\n5,x,y,0.125\n", zxy},

@@ -208,7 +208,7 @@ Account tell_story(const Summary& summary, const std::shared_ptr<CalibrationStor
     // Whoever asks for a rank expects a singular matrix.
     if (story->comparison.condition_number > largest_safe_condition && !story->problem.rank) {
       account.caution =
-          "valid, but unsafe to invert; if you will, raise the floor with `min_eigenvalue`";
+          "valid, but unsafe to invert; for that, raise the floor with `min_eigenvalue`";
     }
   }
   account.facts = calibration_facts(*story);
