@@ -14,7 +14,7 @@ install() {
   "$bin/pip" install --quiet --disable-pip-version-check --no-compile -c "$here/constraints.txt" "$@"
 }
 
-"$root/build.sh" install-packages python3-dev python3-venv
+"$root/build.sh" install-packages python3-dev python3-venv clang-tidy libomp-14-dev
 step "wheel, beside ruff and mypy"
 CXXFLAGS="${CXXFLAGS:-} -Werror" "$here/make_wheel.sh" "$build" "$work" >/dev/null &
 wheel_job=$!
@@ -25,6 +25,13 @@ cd "$root"
 "$bin/ruff" format --no-cache --check bindings/python
 "$bin/mypy" --cache-dir "$build/mypy-cache" bindings/python/svip
 wait "$wheel_job"
+
+step "clang-tidy"
+include() { "$build"/python-*/tools/bin/python -c "import nanobind, sysconfig; print($1)"; }
+printf '#include "%s" // NOLINT\n' "$here"/src/*.cpp >"$work/all.cpp" # Armadillo is parsed once
+clang-tidy --quiet --config-file=.clang-tidy --header-filter=/bindings/python/src/ "$work/all.cpp" -- \
+  -std=c++20 -fopenmp -Iinclude -I"$here/src" -isystem "$(include 'nanobind.include_dir()')" \
+  -isystem "$(include 'sysconfig.get_path("include")')"
 
 step "what the wheel loads"
 cd "$work"

@@ -136,7 +136,8 @@ class ObservationBuilder {
     if (options_.labels && !options_.labels->rows) return false;
     if (has_dates) return true;
     if (holds_remarks(j, found)) {
-      table_.warnings.push_back(fmt::format("{}: {} holds only text, and was left out", file_, column(j)));
+      table_.warnings.push_back(
+          fmt::format("{}: {} holds only text, and was left out", file_, column(j)));
       return true;
     }
     if (!kept_.empty() && !(kept_.size() == 1 && j == 1 && is_index_name(name(0)))) return false;

@@ -250,7 +250,9 @@ class PairFinder {
 
 void drop_remarks_on_pairs(CellGrid& grid) {
   constexpr std::size_t width = 3;
-  const auto has_names = [](const CellRow& row) { return has_word_at(row, 0) && has_word_at(row, 1); };
+  const auto has_names = [](const CellRow& row) {
+    return has_word_at(row, 0) && has_word_at(row, 1);
+  };
   std::size_t pairs = 0;
   bool has_remark = false;
   for (const CellRow& row : grid.rows) {

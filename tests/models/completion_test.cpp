@@ -99,7 +99,8 @@ BOOST_AUTO_TEST_CASE(a_nearly_singular_completion_has_an_inverse_with_zeros) {
     Random random(seed);
     arma::mat C = arma::symmatl(uniforms(random, -1, 1, 24, 24));
     C.diag().ones();
-    const arma::uvec gaps = arma::find(arma::symmatl(uniforms(random, 0, 1, 24, 24) + arma::eye(24, 24)) < 0.58);
+    const arma::uvec gaps =
+        arma::find(arma::symmatl(uniforms(random, 0, 1, 24, 24) + arma::eye(24, 24)) < 0.58);
     C(gaps).fill(gap);
     const CalibrationResult result = completed({.matrix = C});
     const double least = calibrate({.matrix = C, .missing_is_free = true}).distance;

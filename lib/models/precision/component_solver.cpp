@@ -151,7 +151,13 @@ void ComponentSolver::consider(arma::mat K) {
 void ComponentSolver::conclude() {
   if (state_ == State::solved) return;
   if (!is_assessed_) assessment_ = assess_repaired(component_, ascent_->precision());
+  is_assessed_ = true;
   offer_dual(component_, W_, assessment_);
+}
+
+Residuals ComponentSolver::residuals() const {
+  if (!is_assessed_) return {last_change_, last_change_};
+  return {assessment_.primal, assessment_.dual, assessment_.gap()};
 }
 
 PrecisionPoint ComponentSolver::current() const {

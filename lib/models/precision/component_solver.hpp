@@ -43,6 +43,8 @@ class ComponentSolver {
   [[nodiscard]] bool is_open() const { return state_ <= State::ascending; }
   /// The latest.
   [[nodiscard]] const Assessment& assessment() const { return assessment_; }
+  /// Between assessments, the last sweep's change stands in, with no gap.
+  [[nodiscard]] Residuals residuals() const;
   [[nodiscard]] const arma::mat& certificate() const { return certificate_; }
   /// A start from which to go on.
   [[nodiscard]] PrecisionPoint current() const;

@@ -112,10 +112,11 @@ class Lockstep {
 
   void record_residuals() {
     Residuals whole{0.0, 0.0};
-    double gap = 0.0;
+    std::optional<double> gap = 0.0;
     for (const ComponentSolver& solver : solvers_) {
-      whole = larger_of(whole, {solver.assessment().primal, solver.assessment().dual});
-      gap += solver.assessment().gap();
+      const Residuals part = solver.residuals();
+      whole = larger_of(whole, {part.primal, part.dual});
+      gap = gap && part.gap ? std::optional(*gap + *part.gap) : std::nullopt;
     }
     run_.record({whole.primal, whole.dual, gap});
   }
