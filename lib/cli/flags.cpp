@@ -1,5 +1,7 @@
 #include "cli/flags.hpp"
 
+#include <fmt/ranges.h>
+
 #include <CLI/CLI.hpp>
 #include <iostream>
 #include <sstream>
@@ -22,8 +24,8 @@ CLI::Option* add_choice(CLI::App& command, const std::string& name, const std::s
     }
   };
   return command.add_option_function<std::string>(name, choose, help)
-      ->check(CLI::IsMember(words))
-      ->type_name("");
+      ->check(CLI::IsMember(words).description(""))
+      ->type_name(fmt::format("{}", fmt::join(words, "|")));
 }
 
 void add_method_flags(CLI::App& command, FileJob& job) {

@@ -43,7 +43,7 @@ char delimiter_of_header(const InputFile& file) {
     const auto has = [&](std::string_view word) { return std::ranges::count(words, word) > 0; };
     if (line.starts_with('#') || !has("a") || !has("b")) continue;
     const auto count = [&](char c) { return std::ranges::count(line, c); };
-    const char most = std::ranges::max({'\t', ';', '|', ','}, {}, count);
+    const char most = std::ranges::max(std::array{'\t', ';', '|', ','}, {}, count);
     if (count(most) >= 2) return most;
     if (std::ranges::all_of(words, [](std::string_view word) {
           return is_one_of(word, "a b value lower upper weight");

@@ -108,8 +108,8 @@ BOOST_AUTO_TEST_CASE(constraints_as_people_save_them_give_the_same_list) {
         "\xEF\xBB\xBF Weight;Lower;Value;A;B\r\n;;0,5;US eq;b\r\n10;-25%;;2;Oil\r\n",
         ",a,b,value,lower,weight\n0,US eq,b,0.5,,\n1,2,Oil,,-0.25,10.0\n",
         "a b value lower weight\n1 \"US eq\" b 0.5 NA NA\n2 2 Oil NA -0.25 10\n",
-        "Views, 2024\n\na\tb\tvalue\tlower\tweight\tnote\nUS eq\tb\t.5\n2\tOil\t\t-.25\t10\t2008\n"
-        "Source: the desk\n"})
+        ("Views, 2024\n\na\tb\tvalue\tlower\tweight\tnote\nUS eq\tb\t.5\n2\tOil\t\t-.25\t10\t2008\n"
+         "Source: the desk\n")})
     BOOST_TEST(constraints_in(text) == "US eq|b 0.5 - - -\n2|Oil - -0.25 - 10\n");
 }
 

@@ -6,15 +6,16 @@ namespace {
 /// Columns added in one pass, so that `out` is read and written once for all of them.
 constexpr std::size_t columns_per_pass = 8;
 
-SVIP_VECTORISED void add_columns(Span out, const std::array<double, columns_per_pass>& factors,
-                                 const std::array<const double*, columns_per_pass>& columns) {
-  const auto [a, b, c, d, e, f, g, h] = factors;
-  const auto [p, q, r, s, t, u, v, w] = columns;
+/// The arrays are copies, which the sums cannot overwrite, and so stay in registers.
+SVIP_VECTORISED void add_columns(Span out, const std::array<double, columns_per_pass> factors,
+                                 const std::array<const double*, columns_per_pass> columns) {
   double* sums = out.data();
 #pragma omp simd
   for (std::size_t i = 0; i < out.size(); ++i) {
-    sums[i] += ((a * p[i] + b * q[i]) + (c * r[i] + d * s[i])) +
-               ((e * t[i] + f * u[i]) + (g * v[i] + h * w[i]));
+    sums[i] += ((factors[0] * columns[0][i] + factors[1] * columns[1][i]) +
+                (factors[2] * columns[2][i] + factors[3] * columns[3][i])) +
+               ((factors[4] * columns[4][i] + factors[5] * columns[5][i]) +
+                (factors[6] * columns[6][i] + factors[7] * columns[7][i]));
   }
 }
 
