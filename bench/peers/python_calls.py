@@ -22,6 +22,7 @@ from statsmodels.stats.correlation_tools import corr_nearest
 import svip
 from svip.cvxpy import SVIP
 
+robjects.r("loadNamespace")("Matrix")  # or the first call would pay for that
 # Its default of 100 iterations would stop it early.
 NEAR_PD = robjects.r("function(C) as.matrix(Matrix::nearPD(C, corr = TRUE, maxit = 100000)$mat)")
 
