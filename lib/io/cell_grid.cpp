@@ -231,7 +231,9 @@ class CellReader {
   /// empty, for anything else.
   bool add_plain_cells(std::string_view text, CellRow& row) const {
     const std::size_t first_end = text.find(dialect_.delimiter);
-    if (margin_ > 0 || dialect_.decimal == ',' || first_end == none ||
+    // A number could run over any other delimiter, such as one that "sep=" names.
+    const bool ends_numbers = std::string_view(",;|\t ").find(dialect_.delimiter) != none;
+    if (!ends_numbers || margin_ > 0 || dialect_.decimal == ',' || first_end == none ||
         trimmed(text.substr(0, first_end)).empty() || text.find('"') != none)
       return false;
     row.values.push_back(0.0);

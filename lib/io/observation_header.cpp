@@ -262,7 +262,8 @@ class ObservationHeaderFinder {
   void restore_corner(ObservationHeader& header, std::size_t cells) const {
     const CellRow& last = rows_.back();
     const std::size_t most = std::max<std::size_t>(label_columns_, is_whole(last.values[0]));
-    if (cells >= width_ || header.names.size() + most < width_) return;
+    if (std::max(cells, header.names.size()) >= width_ || header.names.size() + most < width_)
+      return;
     // A date and a time that a blank parts are both under the first name.
     if (is_index_name(header.names[0]) && header.names.size() + label_columns_ <= width_) return;
     header.names.insert(header.names.begin(), width_ - header.names.size(), "");

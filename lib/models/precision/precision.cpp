@@ -84,7 +84,11 @@ class Lockstep {
     result.valid = true;  // an assessment is only ever of a K that passed
     record_residuals();
     if (run_.residuals_meet(run_.tolerance())) return Outcome::solved;
-    if (has_stalled) run_.give_up(out_of_reach(run_.tolerance(), largest(run_.residuals())));
+    if (!has_stalled) return Outcome::open;
+    run_.give_up(result.lower_bound > -infinity
+                     ? out_of_reach(run_.tolerance(), largest(run_.residuals()))
+                     : "the covariance is so near to having no minimum that rounding decides; "
+                       "raise `l1`");
     return Outcome::open;
   }
 
