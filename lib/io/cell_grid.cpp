@@ -254,6 +254,11 @@ class CellReader {
       whole.texts.emplace_back(cell);
       return whole.texts.size() < max_label_columns;
     });
+    // Other blanks may part the first cell further.
+    if (whole.texts[0] != trimmed(text.substr(0, first_end))) {
+      row.values.clear();
+      return false;
+    }
     whole.add_cell(whole.texts[0], dialect_.decimal);
     row.values[0] = whole.values[0];
     whole.values = std::move(row.values);

@@ -271,5 +271,14 @@ BOOST_AUTO_TEST_CASE(labels_may_look_like_comments) {
   BOOST_TEST(rejects([&] { matched("a,b,c\n", "# c,b,x\n" + reversed); }, {"\"a\" is missing"}));
 }
 
+BOOST_AUTO_TEST_CASE(a_tab_among_blanks_parts_cells_far_down_a_table) {
+  constexpr std::size_t order = 40;
+  std::string rest;
+  for (std::size_t j = 2; j < order; ++j) rest += " 2";
+  std::string text;
+  for (std::size_t i = 0; i < order; ++i) text += (i == 35 ? "2\t2" : "2 2") + rest + "\n";
+  BOOST_TEST(difference(table_of(text).values, 2 * arma::ones(order, order)) == 0.0);
+}
+
 BOOST_AUTO_TEST_SUITE_END()
 }  // namespace svip::testing
