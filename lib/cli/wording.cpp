@@ -8,6 +8,7 @@ namespace svip::cli {
 std::string with_flags(std::string text) {
   if (text.find('`') == std::string::npos) return text;
   std::map<std::string, std::string> flags{{"output", "-o"},
+                                           {"parameters", "the method's parameters"},
                                            {"diagonal = keep", "--diagonal keep"},
                                            {"diagonal = free", "--diagonal free"},
                                            {"diagonal = one", "--diagonal one"},
@@ -26,6 +27,7 @@ std::string with_flags(std::string text) {
                                     "json",
                                     "keep_zeros",
                                     "l1",
+                                    "labels",
                                     "loadings",
                                     "lower",
                                     "max_iterations",
@@ -59,8 +61,7 @@ std::string with_advice(const InputError& error) {
   const std::map<std::string, std::string> advice{
       {"missing_is_free",
        "to fill gaps for the largest determinant, use --missing complete; to let missing entries "
-       "take "
-       "any value, use --missing free"},
+       "take any value, use --missing free"},
       {"decimal", "say which is the decimal mark with --decimal comma or --decimal point"},
       {"delimiter", "to say how the table is laid out, use --labels or --delimiter"},
       {"labels",

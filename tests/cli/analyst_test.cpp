@@ -97,6 +97,10 @@ BOOST_AUTO_TEST_CASE(precision_takes_labelled_penalties_and_resumes) {
   BOOST_TEST(mentions(contents(folder / "r.html"), {"Strongest links", "+0.5000"}));
   BOOST_TEST(run("svip precision s.csv --l1 l1.csv --warm-start k.state") == 0);
 
+  folder.write("pair.csv", "a,b,0.6\n");
+  BOOST_TEST(run("svip precision pair.csv --l1 0.1 -o k.csv") == 0);
+  BOOST_TEST(std::abs(read_matrix(folder / "k.csv").values(0, 1) + 0.5 / 0.75) < 1e-5);
+
   folder.write("r.csv", "x,flat,z\n1,5,2\n-2,5,1\n3,5,-1\n0,5,4\n");
   for (const std::string scale : {"", " --covariance"}) {
     BOOST_TEST(run("svip precision r.csv --observations --l1 0.1" + scale) == 2);

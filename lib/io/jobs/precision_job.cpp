@@ -22,7 +22,7 @@ JobResult precision_of_input(const PrecisionJob& job, const JobPaths& paths) {
   run.files().protect_unless_number(job.l1, "`l1`");
 
   TableOptions options = options_for(job.format);
-  options.prefers_covariance = job.covariance || !job.observations;
+  options.prefers_covariance = job.covariance;
   MatrixInput input(job, run, options, Gaps::refused, Backend::one_process());
   if (!paths.output.empty()) check_output_size(paths.output, input.table);
   GraphicalLasso problem{.covariance = std::move(input.values),
