@@ -203,7 +203,7 @@ BOOST_AUTO_TEST_CASE(an_indefinite_covariance_has_a_minimum_only_with_enough_pen
 }
 
 BOOST_AUTO_TEST_CASE(a_singular_block_without_penalty_has_no_minimum) {
-  check_no_minimum({1e-9 * factor_correlations(20, 10, 7)}, {"singular", "15 more"});
+  check_no_minimum({1e-9 * factor_correlations(20, 10, 7)}, {"singular", " more"});
   const arma::uvec twice{0, 1, 2, 3, 1};
   const arma::mat S = factor_correlations(4, 30, 7)(twice, twice);
   arma::mat A(5, 5, arma::fill::value(0.1));

@@ -38,9 +38,9 @@ NB_MODULE(_svip, module) {
   using namespace svip::python;
   nb::set_leak_warnings(false);  // a notebook may hold a solver until the process ends
   nb::register_exception_translator(translate_input_error);
-  nb::class_<svip::LinearMap>(module, "OpaqueMap");
-  nb::class_<svip::Set>(module, "OpaqueSet");
-  nb::class_<svip::Operator>(module, "OpaqueOperator");
+  static_cast<void>(nb::class_<svip::LinearMap>(module, "OpaqueMap"));
+  static_cast<void>(nb::class_<svip::Set>(module, "OpaqueSet"));
+  static_cast<void>(nb::class_<svip::Operator>(module, "OpaqueOperator"));
   bind_solves(module);
   bind_inputs(module);
   module.def("version", [] { return write(svip::version()); });
