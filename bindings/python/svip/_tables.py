@@ -78,13 +78,16 @@ def _from_pairs(table: Any, field: str, diagonal: float) -> tuple[Array, Variabl
 
 def read_square(table: Any, field: str, diagonal: float) -> tuple[Array, Form]:
     """`diagonal` stands for the diagonal entries that a long table leaves out."""
-    if type(table) is np.ndarray:
-        return doubles(table, field), Form(Variables())
-    if is_long(table):
+    is_bare = type(table) is np.ndarray
+    if not is_bare and is_long(table):
         matrix, variables = _from_pairs(table, field, diagonal)
         return matrix, Form(variables)
     matrix = doubles(table, field)
-    if matrix.shape[0] != matrix.shape[1]:
+    height, width = matrix.shape
+    if height != width:
+        advice = "if its rows are observations, use observations=True"
+        raise refusal(field, f"it is {height} x {width}; it must be square; {advice}")
+    if is_bare:
         return matrix, Form(Variables())
     rows, columns = axes_of(table)
     variables = Variables(rows)

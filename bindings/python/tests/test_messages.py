@@ -22,6 +22,7 @@ import svip
         ({"matrix": STRESSED + 1j}, "matrix.*complex"),
         ({"matrix": frame(triangle(0.5, np.inf, 0))}, r"\(oil\), column 1 \(bond\)"),
         ({"matrix": triangle(0.5, np.nan, 0)}, 'missing="complete"'),
+        ({"matrix": np.ones((9, 2))}, "9 x 2.*observations=True"),
         ({"lower": np.zeros((2, 2))}, "lower"),
         ({"lower": np.empty((0, 0))}, "lower: it is empty"),
         ({"weights": [1, -1, 1]}, "weights"),
