@@ -34,6 +34,9 @@ foreach(source IN LISTS test_sources)
   endif()
 endforeach()
 
+# Its long threaded solves take three times as long beside another suite.
+set_tests_properties(shared_reference PROPERTIES PROCESSORS 2)
+
 # Waiting processes spin, so they need the cores to themselves.
 set_tests_properties(mpi PROPERTIES RUN_SERIAL ON LABELS large)
 if(TARGET svip_mpi)
