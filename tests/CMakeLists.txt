@@ -34,8 +34,8 @@ foreach(source IN LISTS test_sources)
   endif()
 endforeach()
 
-# Its long threaded solves take three times as long beside another suite.
-set_tests_properties(shared_reference PROPERTIES PROCESSORS 2)
+# Threads that sleep between its many short steps would make it four times as slow.
+set_tests_properties(shared_reference PROPERTIES RUN_SERIAL ON ENVIRONMENT OMP_WAIT_POLICY=active)
 
 # Waiting processes spin, so they need the cores to themselves.
 set_tests_properties(mpi PROPERTIES RUN_SERIAL ON LABELS large)

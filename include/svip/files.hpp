@@ -31,8 +31,8 @@ struct TableFormat {
 /// A square matrix from CSV, TSV, .xlsx, Matrix Market or .npy, or from a long table of pairs.
 /// Missing cells are NaN.
 [[nodiscard]] LabelledMatrix read_matrix(const std::filesystem::path& path);
-[[nodiscard]] LabelledMatrix read_matrix(const std::filesystem::path& path,
-                                         const TableFormat& format);
+[[nodiscard]] LabelledMatrix read_matrix_as(const std::filesystem::path& path,
+                                            const TableFormat& format);
 
 /// A row for each observation and a column for each variable. Dates are dropped, and gaps are NaN.
 [[nodiscard]] LabelledMatrix read_observations(const std::filesystem::path& path,

@@ -21,10 +21,10 @@ detail::TableOptions detail::options_for(const TableFormat& format) {
 }
 
 LabelledMatrix read_matrix(const std::filesystem::path& path) {
-  return read_matrix(path, {});
+  return read_matrix_as(path, {});
 }
 
-LabelledMatrix read_matrix(const std::filesystem::path& path, const TableFormat& format) {
+LabelledMatrix read_matrix_as(const std::filesystem::path& path, const TableFormat& format) {
   const detail::ThreadScope threads(1, 0);
   detail::InputFile file(path);
   LabelledMatrix matrix;

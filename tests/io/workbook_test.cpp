@@ -228,10 +228,10 @@ BOOST_AUTO_TEST_CASE(a_sheet_is_named_or_found) {
   const Scratch scratch;
   const Path book = scratch.write("no#1.bin.gz", packed_parts(two));
   const Path third = book.string() + "#S3";
-  BOOST_TEST(read_matrix(third, {.sheet = "S2"}).values(0, 1) == 0.25);
+  BOOST_TEST(read_matrix_as(third, {.sheet = "S2"}).values(0, 1) == 0.25);
   BOOST_TEST(detail::file_behind(third) == book);
   scratch.write(third.filename(), "1,0\n0,1\n");
-  BOOST_TEST(read_matrix(third, {.sheet = "S2"}).values(0, 1) == 0.0);
+  BOOST_TEST(read_matrix_as(third, {.sheet = "S2"}).values(0, 1) == 0.0);
 }
 
 BOOST_AUTO_TEST_CASE(other_archives_and_oversized_ones_are_refused) {

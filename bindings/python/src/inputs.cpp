@@ -35,7 +35,7 @@ void bind_problem_reader(nb::module_& module, const char* name,
 }
 
 void bind_files(nb::module_& module) {
-  bind_table_reader<LabelledMatrix>(module, "read_matrix", read_matrix);
+  bind_table_reader<LabelledMatrix>(module, "read_matrix", read_matrix_as);
   bind_table_reader(module, "read_observations", read_observations);
   bind_table_reader(module, "read_constraints", read_constraints);
   bind_problem_reader(module, "read_mps", read_mps);
