@@ -220,9 +220,9 @@ std::optional<Table> matrix_as_it_stands(const CellGrid& grid, const TableOption
 }
 
 Table matrix_in(CellGrid grid, const TableOptions& options, const std::string& name) {
-  if (options.shape != Shape::any) drop_remarks_on_pairs(grid);
-  const std::optional<PairList> pairs =
-      options.shape == Shape::any ? std::nullopt : find_pair_list(grid, options);
+  if (options.shape == Shape::any) return TableBuilder(std::move(grid), options, name).build();
+  drop_remarks_on_pairs(grid);
+  const std::optional<PairList> pairs = find_pair_list(grid, options);
   if (!pairs) return TableBuilder(std::move(grid), options, name).build();
   const std::optional<Table> square =
       pairs->may_be_square ? matrix_as_it_stands(grid, options, name) : std::nullopt;
